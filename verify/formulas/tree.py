@@ -1,0 +1,129 @@
+"""A formula as the paper wrote it: nothing is reordered, merged or cancelled.
+
+``a - b*c`` is ``Sum((a, Neg(Product((b, c)))))``, ``-a*b`` is ``Neg(Product((a, b)))`` and ``a/b`` is
+``Product((a, Inverse(b)))``. A bracketed sum inside a sum, or product inside a product, stays nested.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+FUNCTIONS = ("sqrt", "exp", "log", "abs", "max", "min", "D", "diff")
+
+
+@dataclass(frozen=True)
+class Number:
+    """An unsigned decimal literal, with its printed digits: ``1.3010``, ``3.2618e-6``."""
+
+    text: str
+
+    @property
+    def value(self) -> Fraction:
+        return Fraction(self.text)
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Neg:
+    operand: Node
+
+
+@dataclass(frozen=True)
+class Inverse:
+    """A divisor. It stands only among the factors of a product, and never first."""
+
+    operand: Node
+
+
+@dataclass(frozen=True)
+class Sum:
+    terms: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Product:
+    factors: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Power:
+    base: Node
+    exponent: Node
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    arguments: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A chain such as ``0 <= N < 1``; the operators are ``<``, ``<=``, ``=``, ``>=`` and ``>``."""
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class And:
+    conditions: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Or:
+    conditions: tuple[Node, ...]
+
+
+Node = Number | Name | Neg | Inverse | Sum | Product | Power | Call | Comparison | And | Or
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Neg(operand) | Inverse(operand):
+            return (operand,)
+        case Sum(parts) | Product(parts) | Call(_, parts) | Comparison(parts, _) | And(parts) | Or(parts):
+            return parts
+        case Power(base, exponent):
+            return (base, exponent)
+    return ()
+
+
+def with_children(node: Node, parts: Sequence[Node]) -> Node:
+    """The same kind of node over other children."""
+    match node:
+        case Neg() | Inverse():
+            return type(node)(parts[0])
+        case Sum() | Product() | And() | Or():
+            return type(node)(tuple(parts))
+        case Power():
+            return Power(parts[0], parts[1])
+        case Call(function, _):
+            return Call(function, tuple(parts))
+        case Comparison(_, operators):
+            return Comparison(tuple(parts), operators)
+    return node
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it, in reading order."""
+    yield node
+    for child in children(node):
+        yield from walk(child)
+
+
+def names(node: Node) -> tuple[str, ...]:
+    """The names in a formula, each once, in reading order."""
+    return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
+
+
+def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
+    if isinstance(node, Name):
+        return replacements.get(node.name, node)
+    return with_children(node, [substitute(child, replacements) for child in children(node)])

@@ -1,0 +1,141 @@
+"""What a paper file says, once it has been read and found sound. Nothing here knows what is right."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from verify.formulas.tree import Node
+
+if TYPE_CHECKING:
+    from symbolic import Model
+
+
+@dataclass(frozen=True)
+class Range:
+    """An interval; ``None`` is an infinite end."""
+
+    low: Fraction | None
+    high: Fraction | None
+    low_open: bool
+    high_open: bool
+
+
+@dataclass(frozen=True)
+class PrintedModel:
+    """A ``[models.NAME]`` table, with what it inherits through ``variant_of`` filled in."""
+
+    name: str
+    equations: Mapping[str, Node]
+    infected: tuple[str, ...]
+    parameters: tuple[str, ...]
+    """Declared or inferred, with any undefined name that an equation uses. A name that is only an order is not here."""
+    definitions: Mapping[str, Node] = field(default_factory=dict)
+    derivative: str = "ordinary"
+    order: Mapping[str, Node] = field(default_factory=dict)
+    """A name or a constant for every state; empty for an ordinary model."""
+    normalisation: Node | None = None
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    """Only those that the file states."""
+    assume: Node | None = None
+    new_infections: Mapping[str, Node] | None = None
+    disease_free: Mapping[str, Node] | None = None
+    variant_of: str | None = None
+    where: str = ""
+    note: str = ""
+    written_by: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """The model that wrote each table entry: ``("definitions", "pi") -> "mass"``."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A ``[scenarios.NAME]`` table, with what it inherits through ``base`` filled in."""
+
+    name: str
+    model: str | None
+    """Its own, its base's, or the paper's only model."""
+    values: Mapping[str, tuple[Node, ...]]
+    """Formulas of constants; more than one where the paper contradicts itself."""
+    initial: Mapping[str, Node] = field(default_factory=dict)
+    orders: tuple[Node, ...] = ()
+    base: str | None = None
+    where: str = ""
+    note: str = ""
+    written_by: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """The scenario that wrote each entry: ``("values", "mu") -> "base"``."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A ``[[claims]]`` table. Which fields are set depends on ``kind``."""
+
+    id: str
+    kind: str
+    model: str
+    printed: Any
+    """As in the file: a word, a node, or a tuple or ``{state: node}`` of them. A matrix is a tuple of rows, with
+    ``None`` for ``"?"``."""
+    where: str = ""
+    quote: str = ""
+    note: str = ""
+    let: Mapping[str, Node] = field(default_factory=dict)
+    when: Node | None = None
+    scenario: str | None = None
+    at: str | None = None
+    states: tuple[str, ...] | None = None
+    matrix: str | None = None
+    variable: str | None = None
+    factor: bool = False
+    coefficient: int | None = None
+    criterion: str | None = None
+    sufficient: bool = False
+    scope: str = "local"
+    region: tuple[Node, ...] = ()
+    of: Node | None = None
+    parameter: str | None = None
+    time: Node | None = None
+    """A constant; ``None`` on a trajectory claim means infinity."""
+    tolerance: Fraction | None = None
+    """Relative: ``"5%"`` is 1/20."""
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    where: str
+    what: str
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper's models, parameter values and claims, as printed."""
+
+    id: str
+    printed_models: Mapping[str, PrintedModel]
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
+    unchecked: tuple[Unchecked, ...] = ()
+    undefined: tuple[str, ...] = ()
+    title: str = ""
+    authors: tuple[str, ...] = ()
+    venue: str = ""
+    year: int | None = None
+    doi: str = ""
+    note: str = ""
+    source: str = ""
+    """The file's name, for messages."""
+    text: str = field(default="", repr=False)
+    """The file's decoded text."""
+    digest: str = ""
+    """SHA-256 of the decoded text, with line ends as LF."""
+    unreviewed: bool = False
+    """Whether it was drafted from a manuscript and no one has proofread it."""
+
+    @cached_property
+    def models(self) -> Mapping[str, Model]:
+        """Each model as a :class:`symbolic.Model`."""
+        from verify.building import build_model
+
+        return {name: build_model(printed) for name, printed in self.printed_models.items()}
