@@ -1,0 +1,161 @@
+"""Reads a formula in whichever notation it is written, and checks that the tree is well formed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from itertools import accumulate
+
+from verify import limits
+from verify.errors import FormulaError
+from verify.formulas import tree
+from verify.formulas.infix import parse_infix
+from verify.formulas.mistakes import comma_in_number
+from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or
+
+_SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
+_INVISIBLE = "\u200b\u2060\ufeff"
+_BLANKS = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys(_INVISIBLE, ""))
+_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("≤⩽", "<=") | dict.fromkeys("≥⩾", ">="))
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SCIENTIFIC = re.compile(
+    r"\s*([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*(?:[×·⋅]\s*10\s*\^\s*([+-]?[0-9]+)|[×·⋅x*]\s*10([⁻⁺]?[⁰¹²³⁴-⁹]+))\s*"
+)
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_CONDITIONS = (Comparison, And, Or)
+
+
+def parse_formula(text: str, names: Iterable[str] = ()) -> Node:
+    """The tree of a formula. ``names`` are the declared ones, by which a typeset run of letters is split."""
+    node = _parse(text, names)
+    if isinstance(node, _CONDITIONS):
+        raise FormulaError("this is a condition, where a formula is needed", "give one side of it only")
+    return node
+
+
+def parse_condition(text: str, names: Iterable[str] = ()) -> Node:
+    """The tree of comparisons joined by ``and`` and ``or``."""
+    node = _parse(text, names)
+    if not isinstance(node, _CONDITIONS):
+        raise FormulaError(
+            "this is a formula, where a condition is needed", "compare it with something, as in `R0 < 1`"
+        )
+    return node
+
+
+def parse_name(text: str) -> str:
+    r"""The one spelling of a name: `beta` for `β`, `\beta` and `beta`."""
+    name = text.translate(_BLANKS).strip()
+    if not _PLAIN_NAME.fullmatch(name) and 0 < len(name) <= limits.ID_CHARACTERS:
+        from verify.formulas.typeset import canonical_name
+
+        name = canonical_name(name)
+    if not _PLAIN_NAME.fullmatch(name) or name.lower() in ("and", "or"):
+        raise FormulaError(f"`{text[:40]}` is not a name", "use a letter, then letters, digits and `_`")
+    return name
+
+
+def plain_signs(text: str) -> str:
+    """The text with typographic spaces, minus signs and inequality signs as ASCII."""
+    return text.translate(_BLANKS).translate(_SIGNS)
+
+
+def _parse(text: str, names: Iterable[str]) -> Node:
+    _check_text(text)
+    text = text.translate(_BLANKS)
+    if not text.strip():
+        raise FormulaError("the formula is empty", "write one, or `0`")
+    node = _read(text, names if isinstance(names, Collection) else tuple(names))
+    _check_tree(node)
+    return node
+
+
+def _read(text: str, names: Collection[str]) -> Node:
+    plain = plain_signs(text)
+    if number := _SCIENTIFIC.fullmatch(plain):
+        return parse_infix(f"{number[1]}e{(number[2] or number[3]).translate(_RAISED)}", names)
+    if not plain.isascii() or "$" in plain or "\\" in plain:
+        return _typeset(text, names)
+    if text.isascii() or "*" in text.replace("^*", ""):
+        return parse_infix(plain, names)
+    # Only a sign is typographic, so this is either infix through a word processor, or `bSI − dI` from a PDF.
+    try:
+        node = parse_infix(plain, names)
+    except FormulaError as error:
+        try:
+            return _typeset(text, names)
+        except FormulaError:
+            raise error from None
+    _check_tree(node)
+    if not names or all(name in names for name in tree.names(node)):
+        return node
+    return _typeset(text, names)
+
+
+def _typeset(text: str, names: Collection[str]) -> Node:
+    from verify.formulas.typeset import parse_typeset
+
+    return parse_typeset(text, names)
+
+
+def _check_text(text: str) -> None:
+    if len(text) > limits.FORMULA_CHARACTERS:
+        raise FormulaError(
+            f"the formula has {len(text):,} characters, and the limit is {limits.FORMULA_CHARACTERS:,}",
+            "move parts of it into definitions",
+        )
+    depths = accumulate(1 if bracket in "([{" else -1 for bracket in re.findall(r"[][(){}]", text))
+    if max(depths, default=0) > limits.NESTING:
+        raise _too_deep()
+    # In `max(0,5*x)` the grammar would take a decimal comma for the end of an argument.
+    if comma := re.search(r"(?<![\w.])[0-9]+(,)[0-9]", text):
+        error = comma_in_number(text, comma.start(1))
+        if re.search(r"max|min", text):
+            raise FormulaError(
+                error.cause, f"{error.mend}, or put a space after a comma between arguments", error.column
+            )
+        raise error
+
+
+def _too_deep() -> FormulaError:
+    return FormulaError(f"the formula is nested beyond the limit of {limits.NESTING} levels", "write it flatter")
+
+
+def _check_tree(root: Node) -> None:
+    """Without recursion, since the depth is not yet known to be safe."""
+    pending = [(root, 0)]
+    while pending:
+        node, depth = pending.pop()
+        if depth > limits.NESTING:
+            raise _too_deep()
+        if isinstance(node, Number):
+            _check_number(node.text)
+        elif isinstance(node, Call):
+            _check_call(node)
+        joins = isinstance(node, And | Or)
+        for child in tree.children(node):
+            if joins and not isinstance(child, _CONDITIONS):
+                raise FormulaError("`and` and `or` join comparisons", "write each in full, as in `a > 0 and b > 0`")
+            if not joins and isinstance(child, _CONDITIONS):
+                raise FormulaError("a condition stands inside a formula", "check the brackets")
+            pending.append((child, depth + 1))
+
+
+def _check_number(text: str) -> None:
+    digits, _, exponent = text.lower().partition("e")
+    if len(digits) > limits.DIGITS or len(exponent) > 10 or abs(int(exponent or 0)) > limits.DIGITS:
+        raise FormulaError(
+            f"the number `{text[:30]}` is beyond the limit of {limits.DIGITS:,} digits", "check it against the paper"
+        )
+
+
+def _check_call(call: Call) -> None:
+    count = len(call.arguments)
+    if call.function in ("max", "min"):
+        if count < 2:
+            raise FormulaError(f"`{call.function}` needs two or more arguments", "separate them with commas")
+    elif call.function == "diff":
+        if count != 2 or not isinstance(call.arguments[1], Name):
+            raise FormulaError("`diff` takes a formula and then one name", "write it as in `diff(R0, beta)`")
+    elif count != 1:
+        raise FormulaError(f"`{call.function}` takes one argument, not {count}", "check the commas and brackets")

@@ -1,0 +1,21 @@
+"""How large an input may be. Each limit is far above any paper we know, and is checked before the work it bounds."""
+
+FILE_BYTES = 2_000_000
+MODELS = 200
+SCENARIOS = 1_000
+CLAIMS = 5_000
+STATES = 500
+ID_CHARACTERS = 100
+
+FORMULA_CHARACTERS = 50_000
+NESTING = 100
+"""Levels of brackets, signs and powers in one formula, also once its definitions are substituted."""
+EXPANDED_SIZE = 100_000
+"""Numbers, names and operations in one formula once its definitions are substituted."""
+EXPONENT = 200
+"""The power to which anything but a constant is raised, with powers of powers multiplied out."""
+DIGITS = 1_000
+"""Digits of a number, written or computed, and its decimal exponent."""
+
+PROBLEMS = 100
+"""Problems reported for one file."""
