@@ -1,0 +1,1 @@
+"""Drafts a paper file from a manuscript or an SBML model."""

@@ -1,0 +1,119 @@
+"""Infers the infected states from the shape of the equations, never from their names.
+
+A term such as βSI that leaves S and enters E is an infection of E by I. The infected states are those on a cycle
+through such an infection: E → I → E. A state that neither transmits nor leads back to one that does, such as an
+isolated class, cannot be told from a recovered one and is left out; R₀ does not depend on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice, product
+
+from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Power, Product, Sum
+
+_Term = tuple[int, frozenset[str]]
+"""A term's sign, and the states that it vanishes with."""
+_CONSTANT: frozenset[_Term] = frozenset({(1, frozenset())})
+_MAX_TERMS = 2_000
+
+
+@dataclass(frozen=True)
+class Infection:
+    infected: tuple[str, ...]
+    """In the order of the equations; empty if no infection was found."""
+    entered: frozenset[str]
+    """The infected states that new infections enter."""
+    transfers: frozenset[tuple[str, str]]
+    """The linear flows between different states, as (from, to)."""
+
+
+def infer_infected(equations: Mapping[str, Node], definitions: Mapping[str, Node] | None = None) -> tuple[str, ...]:
+    """The infected states, or none if the equations show no infection. The definitions must not form a cycle."""
+    return trace_infection(equations, definitions or {}).infected
+
+
+def trace_infection(equations: Mapping[str, Node], definitions: Mapping[str, Node]) -> Infection:
+    expander = _Expander(equations, definitions)
+    terms = {state: expander.terms(formula) for state, formula in equations.items()}
+    inflows = {state: [states for sign, states in terms[state] if sign > 0] for state in terms}
+    linear = {(source, state) for state in terms for states in inflows[state] if len(states) == 1 for source in states}
+    onward = _distances(terms, linear)
+    infections: set[tuple[str, str, str]] = set()
+    for state in terms:
+        for states in inflows[state]:
+            consumed = {other for other in states - {state} if (-1, states) in terms[other]}
+            if len(states) > 1 and consumed == states:
+                # Both are used up, as a cell and a virion are. The infector is the one that this state turns into.
+                consumed.remove(min(sorted(states), key=lambda other: onward[state].get(other, len(terms))))
+            infections |= {(source, state, victim) for source in states - consumed for victim in consumed}
+    reach = _distances(terms, linear | {(source, state) for source, state, _ in infections})
+
+    def cycle(state: str) -> set[str]:
+        return {other for other in reach[state] if state in reach[other]}
+
+    closed = [(state, victim) for source, state, victim in infections if source in reach[state]]
+    cycles = {member for state, _ in closed for member in cycle(state)}
+    # What feeds only on infected states, as an immune response does, is no infection.
+    entered = {state for state, victim in closed if victim not in cycles} or {state for state, _ in closed}
+    infected = {member for state in entered for member in cycle(state)}
+    if not infected:
+        # With the susceptibles eliminated, as in β(1 − I)I, an infection is a cycle that cannot start from zero.
+        for state in (state for source, state in linear if source in reach[state]):
+            members = cycle(state)
+            if all(states & members for member in members for states in inflows[member]):
+                infected |= members
+    infected = infected or {state for state in terms if any(len(states) > 1 for states in inflows[state])}
+    transfers = frozenset((source, state) for source, state in linear if source != state)
+    return Infection(tuple(state for state in terms if state in infected), frozenset(entered), transfers)
+
+
+def _distances(states: Iterable[str], edges: set[tuple[str, str]]) -> dict[str, dict[str, int]]:
+    following: dict[str, list[str]] = {state: [] for state in states}
+    for source, target in edges:
+        following[source].append(target)
+    distances = {}
+    for start in following:
+        found, queue = {start: 0}, [start]
+        for state in queue:
+            for target in following[state]:
+                if target not in found:
+                    found[target] = found[state] + 1
+                    queue.append(target)
+        distances[start] = found
+    return distances
+
+
+class _Expander:
+    """Multiplies a formula out, keeping of each term only its sign and its states."""
+
+    def __init__(self, equations: Mapping[str, Node], definitions: Mapping[str, Node]) -> None:
+        self._definitions = definitions
+        self._known = {state: frozenset({(1, frozenset({state}))}) for state in equations}
+
+    def terms(self, node: Node) -> frozenset[_Term]:
+        match node:
+            case Name(name):
+                if name not in self._known and name in self._definitions:
+                    self._known[name] = self.terms(self._definitions[name])
+                return self._known.get(name, _CONSTANT)
+            case Neg(operand):
+                return frozenset((-sign, states) for sign, states in self.terms(operand))
+            case Sum(parts) | Call("sqrt" | "abs" | "max" | "min" | "log", parts):
+                terms = frozenset().union(*map(self.terms, parts))
+                # A constant of mixed signs, such as 1 − ε, is taken to be positive.
+                return _CONSTANT if len(terms) > 1 and not any(states for _, states in terms) else terms
+            case Product(factors):
+                terms = _CONSTANT
+                for factor in (factor for factor in factors if not isinstance(factor, Inverse)):
+                    pairs = product(sorted(terms, key=_rank), sorted(self.terms(factor), key=_rank))
+                    terms = frozenset((a * b, x | y) for (a, x), (b, y) in islice(pairs, _MAX_TERMS))
+                return terms
+            case Power(base, exponent) if not isinstance(exponent, Neg):
+                return self.terms(base)
+        return _CONSTANT
+
+
+def _rank(term: _Term) -> tuple[int, list[str], int]:
+    return len(term[1]), sorted(term[1]), term[0]

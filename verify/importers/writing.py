@@ -1,0 +1,107 @@
+"""Writes a draft as TOML. Text from the source is only ever a quoted string or part of a one-line comment."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import tomlkit
+
+from verify.formulas import to_text
+from verify.importers.drafts import Draft, DraftClaim, DraftModel, DraftScenario, Entry, Value
+
+_WIDTH = 118
+_EXCERPT = 200
+
+
+def write_draft(draft: Draft) -> str:
+    """The text of the paper file."""
+    return "\n".join(_lines(draft)) + "\n"
+
+
+def _lines(draft: Draft) -> Iterator[str]:
+    yield from _comments([f"Drafted from {draft.source}. No one has proofread it: compare it with the source first."])
+    yield from ("format = 1", "", "[paper]")
+    yield from _pairs({"id": Entry(draft.id), "title": Entry(draft.title), "note": Entry(draft.note)})
+    if draft.undefined:
+        yield from _comments(f"{name}: {place}" for name, place in draft.undefined.items())
+        yield from _pairs({"undefined": Entry(list(draft.undefined), "no definition of these was found")})
+    for model in draft.models:
+        yield from _model(model)
+    for scenario in draft.scenarios:
+        yield from _scenario(scenario)
+    for claim in draft.claims:
+        yield from _claim(claim)
+    if draft.unread:
+        yield from ("", "# Seen in the source and not read. Add by hand whatever should be checked.")
+    for unread in draft.unread:
+        yield f"# {_one_line(unread.place)}: {_one_line(unread.reason)}"
+        if text := _one_line(unread.text):
+            yield f"#     {text[:_EXCERPT]}{' …' if len(text) > _EXCERPT else ''}"
+
+
+def _model(model: DraftModel) -> Iterator[str]:
+    table = f"models.{_key(model.name)}"
+    yield from ("", f"[{table}]", *_comments(model.comments))
+    keys = {"where": Entry(model.where), **model.keys}
+    keys["infected"] = Entry(model.infected, "inferred from the equations: check it")
+    if model.parameters is not None:
+        keys["parameters"] = Entry(model.parameters)
+    yield from _pairs(keys)
+    yield from _table(f"{table}.equations", model.equations)
+    yield from _table(f"{table}.definitions", model.definitions)
+    yield from _table(f"{table}.ranges", model.ranges)
+
+
+def _scenario(scenario: DraftScenario) -> Iterator[str]:
+    table = f"scenarios.{_key(scenario.name)}"
+    yield from ("", f"[{table}]", *_comments(scenario.comments))
+    yield from _pairs({"where": Entry(scenario.where), "model": Entry(scenario.model), **scenario.keys})
+    yield from _table(f"{table}.values", scenario.values)
+    yield from _table(f"{table}.initial", scenario.initial)
+
+
+def _claim(claim: DraftClaim) -> Iterator[str]:
+    yield from ("", "[[claims]]", *_comments(claim.comments))
+    heading = {"id": claim.id, "kind": claim.kind, "model": claim.model, "where": claim.where}
+    yield from _pairs({key: Entry(value) for key, value in heading.items()} | claim.keys)
+
+
+def _table(name: str, entries: Mapping[str, Entry]) -> Iterator[str]:
+    if entries:
+        yield from ("", f"[{name}]", *_pairs(entries))
+
+
+def _pairs(entries: Mapping[str, Entry]) -> Iterator[str]:
+    for key, entry in entries.items():
+        if entry.value != "":
+            yield f"{_key(key)} = {_value(entry.value)}" + (f"  # {_one_line(entry.comment)}" if entry.comment else "")
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: Value) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return tomlkit.string(_one_line(value)).as_string()
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+    if not isinstance(value, Sequence):
+        return _value(to_text(value))
+    if value and isinstance(value[0], list | tuple):
+        return "[\n" + "".join(f"  {_value(row)},\n" for row in value) + "]"
+    return "[" + ", ".join(map(_value, value)) + "]"
+
+
+def _comments(comments: Iterable[str]) -> Iterator[str]:
+    for comment in comments:
+        yield from (f"# {line}" for line in textwrap.wrap(_one_line(comment), _WIDTH, break_on_hyphens=False))
+
+
+def _one_line(text: str) -> str:
+    """Without line breaks, control characters or direction marks, which could end a comment or disguise one."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
