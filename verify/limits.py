@@ -15,7 +15,14 @@ EXPANDED_SIZE = 100_000
 EXPONENT = 200
 """The power to which anything but a constant is raised, with powers of powers multiplied out."""
 DIGITS = 1_000
-"""Digits of a number, written or computed, and its decimal exponent."""
+"""Digits of a written number, and the decimal exponent of any constant."""
+EXACT_DIGITS = 100_000
+"""Digits that a constant power takes as an exact fraction."""
+ALTERNATIVES = 256
+"""Combinations of one scenario's values, where a paper gives several for a parameter."""
+TOML_NESTING = 16
+WORK = 2_000_000
+"""Numbers, names and operations in a file, counted once for each variant and scenario that they are read under."""
 
 PROBLEMS = 100
 """Problems reported for one file."""

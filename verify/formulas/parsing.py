@@ -13,9 +13,9 @@ from verify.formulas.infix import parse_infix
 from verify.formulas.mistakes import comma_in_number
 from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or
 
-_SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
+SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
 _INVISIBLE = "\u200b\u2060\ufeff"
-_BLANKS = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys(_INVISIBLE, ""))
+_BLANKS = str.maketrans(dict.fromkeys(SPACES, " ") | dict.fromkeys(_INVISIBLE, ""))
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("≤⩽", "<=") | dict.fromkeys("≥⩾", ">="))
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SCIENTIFIC = re.compile(

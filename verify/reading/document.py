@@ -1,0 +1,89 @@
+"""From text to TOML data, with a cause and a mend for the slips that TOML's own errors do not explain."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterator
+from itertools import accumulate, islice
+from typing import Any
+
+from verify import limits
+from verify.errors import InputError, Problem
+from verify.formulas.mistakes import comma_in_number
+from verify.formulas.parsing import SPACES
+from verify.reading.decoding import refuse
+from verify.reading.places import STRING, line_and_column
+
+_STRING_OR_COMMENT = re.compile(rf"{STRING}|#[^\n]*")
+# TOML takes `\beta` for a backspace and `eta`, and `\nu` for a new line and `u`, and says nothing.
+_ESCAPE = re.compile(
+    r"\\(?:(?P<latex>[bf][A-Za-z]+|(?:nu|neq?|nabla|rho|right|rm|tau|theta|times|text[a-z]*|tilde|tfrac|to)(?![A-Za-z]))"
+    r'|[btnfr"\\]|u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[ \t]*\n|(?P<invalid>[A-Za-z]+|.))'
+)
+_MENDS = (
+    (r"[“”‘’„]", "a typographic quote stands for a straight one", 'write `"` around a string'),
+    (r"^(<<<<<<<|=======|>>>>>>>)", "this is a mark of an unfinished merge", "resolve the conflict"),
+    (r"=\s*(?!true|false)(?i:true|false)\b", "TOML writes `true` and `false` in lower case", "change it"),
+    (r"(^|[{,])\s*[^\s=,{]*[^\s\w=,{.\"'-][^\s=,]*\s*=", "this key needs quotes", "put single quotes around it"),
+    (r"(^|[{,])\s*\w*[^\x00-\x7f]\w*\s*=", "a key that is not ASCII needs quotes", "put quotes around it"),
+    (r"=\s*\{[^}]*$", "a table in braces must stay on one line", "join its lines, or give it a `[heading]`"),
+    (r"=\s*[^\s\"'\[{]", "this value is not valid TOML", "put quotes around it"),
+)
+
+
+class Unquoted(str):
+    """A TOML float, kept as it was written so that no digit passes through binary."""
+
+
+def parse_document(text: str, source: str) -> dict[str, Any]:
+    text = re.sub(f"[{SPACES}]", " ", text)
+    if problems := list(islice(_backslashes(text, source), limits.PROBLEMS)):
+        raise InputError(problems)
+    _check_nesting(text, source)
+    try:
+        return tomllib.loads(text, parse_float=lambda digits: Unquoted(digits.replace("_", "")))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError([_explain(str(error), text, source)]) from None
+    except ValueError:
+        refuse(source, f"an integer is beyond the limit of {limits.DIGITS:,} digits", "check it against the paper")
+
+
+def _backslashes(text: str, source: str) -> Iterator[Problem]:
+    for string in _STRING_OR_COMMENT.finditer(text) if "\\" in text else ():
+        for escape in _ESCAPE.finditer(string[0]) if string[0][0] == '"' else ():
+            if escape["latex"] or escape["invalid"]:
+                cause = f"TOML reads the backslash of `{escape[0][:30]}` as an escape inside double quotes"
+                place = line_and_column(text, string.start() + escape.start())
+                yield Problem(source, cause, "put LaTeX in single quotes, as in '$\\beta S I$'", *place)
+                break
+
+
+def _check_nesting(text: str, source: str) -> None:
+    """tomllib recurses on brackets, and takes quadratic time over a dotted key."""
+    bare = _STRING_OR_COMMENT.sub("x", text)
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", bare))
+    dotted = re.search(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.TOML_NESTING}}}", bare)
+    if dotted or max(depths, default=0) > limits.TOML_NESTING:
+        cause = f"lists or tables are nested beyond the limit of {limits.TOML_NESTING} levels"
+        refuse(source, cause, "look for brackets that are never closed")
+
+
+def _explain(message: str, text: str, source: str) -> Problem:
+    reason, _, place = message.rpartition(" (at ")
+    reason = f"this is not valid TOML ({reason[:1].lower()}{reason[1:100]})"
+    numbers = [int(number) for number in re.findall(r"\d+", place)]
+    line, column = numbers or line_and_column(text, len(text.rstrip()))
+    if re.search("overwrite|twice|uplicate", reason):
+        return Problem(source, "this key or table is given twice", "keep one of the two", line, column)
+    bare = _STRING_OR_COMMENT.sub(lambda found: '""' * (found[0][0] != "#"), text.split("\n")[line - 1][:2000])
+    if comma := re.search(r"=\s*-?[0-9.]+(,)[0-9]", bare):
+        error = comma_in_number(bare, comma.start(1))
+        return Problem(source, error.cause, error.mend, line, column)
+    if re.search("Illegal character '.n'|Unterminated", message):
+        return Problem(source, "this string is never closed", 'close it; a string of several lines takes `"""`', line)
+    for pattern, cause, mend in _MENDS:
+        if re.search(pattern, bare) and not (cause.startswith("this value") and not numbers):
+            return Problem(source, cause, mend, line, column)
+    mend = "check the quotes, commas and brackets here" if numbers else "the file may be cut short"
+    return Problem(source, reason, mend, line, column)

@@ -1,0 +1,118 @@
+"""The keys of each table of a paper file, and the TOML type of each. The JSON Schema is made from these."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+
+def as_text(value: Any) -> Any:
+    """An integer as its digits. One too long for that stays as it is, and is refused for its type."""
+    return str(value) if type(value) is int and value.bit_length() < 10_000 else value
+
+
+def _as_integer(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10 else value
+
+
+Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema({"type": ["string", "number"]})]
+Integer = Annotated[int, Field(ge=0, lt=10**6), BeforeValidator(_as_integer)]
+
+AT = ("disease-free", "endemic")
+DERIVATIVES = ("ordinary", "caputo", "caputo-fabrizio", "atangana-baleanu")
+
+
+def _key(description: str, words: tuple[str, ...] = ()) -> Any:
+    """An optional key. The description completes "this key must be ...", in errors and in editors."""
+    return Field(None, description=description, json_schema_extra={"enum": list(words)} if words else None)
+
+
+class Table(BaseModel):
+    """Every key may be absent here, so that one fault does not hide the others. ``required`` lists those needed."""
+
+    model_config = ConfigDict(strict=True, extra="forbid", defer_build=True)
+    required: ClassVar[tuple[str, ...]] = ()
+
+
+class FileTable(Table):
+    required = ("format", "paper", "models")
+    format: Integer | None = _key("the version of the format, as in `format = 1`")
+    paper: dict[str, Any] | None = _key("a `[paper]` table with the paper's `id`")
+    models: dict[str, Any] | None = _key("a `[models.NAME]` table for each model")
+    scenarios: dict[str, Any] | None = _key("a `[scenarios.NAME]` table for each set of values")
+    claims: list[Any] | None = _key("a `[[claims]]` table, in double brackets, for each claim")
+    unchecked: list[Any] | None = _key("an `[[unchecked]]` table, in double brackets, for each statement left out")
+
+
+class PaperTable(Table):
+    required = ("id",)
+    id: Text | None = _key('a short name for the paper\'s reports, such as "smith-2024"')
+    title: Text | None = _key("the paper's title, as a string")
+    authors: list[str] | str | None = _key("a list of the authors' names")
+    venue: Text | None = _key("the journal or archive, as a string")
+    year: Integer | None = _key("a year, such as 2024")
+    doi: Text | None = _key("the paper's DOI, as a string")
+    note: Text | None = _key("a remark on the transcription, as a string")
+    undefined: list[str] | None = _key('a list of names that the paper uses and never defines, such as ["delta"]')
+
+
+class ModelTable(Table):
+    where: Text | None = _key('the place in the paper, such as "Eq. (1)"')
+    note: Text | None = _key("a remark on the transcription, as a string")
+    variant_of: Text | None = _key("the name of the model that this one changes")
+    derivative: str | None = _key("the kind of derivative, as a string", DERIVATIVES)
+    order: Text | dict[str, Text] | None = _key("a name, a number, or a table of one for each state")
+    normalisation: Text | None = _key("a formula for M(alpha)")
+    infected: list[str] | None = _key('a list of the infected states, such as ["E", "I"]')
+    parameters: list[str] | None = _key('a list of names, such as ["beta", "gamma"]')
+    ranges: dict[str, str] | None = _key('a table of intervals in quotes, such as { p = "[0, 1)" }')
+    assume: str | None = _key('one condition, such as "p + q <= 1 and mu < 1"')
+    equations: dict[str, Text] | None = _key('a table of each state\'s right-hand side, such as I = "beta*S*I - k*I"')
+    definitions: dict[str, Text] | None = _key('a table of abbreviations, such as k = "gamma + mu"')
+    new_infections: dict[str, Text] | None = _key('a table of formulas by state, such as { I = "beta*S*I" }')
+    disease_free: dict[str, Text] | None = _key('a table of formulas by state, such as { S = "N" }')
+
+
+class ScenarioTable(Table):
+    where: Text | None = _key('the place in the paper, such as "Table 1"')
+    note: Text | None = _key("a remark on the transcription, as a string")
+    base: Text | None = _key("the name of the scenario that this one changes")
+    model: Text | None = _key("the name of a model")
+    values: dict[str, Text | list[Text]] | None = _key('a table of numbers by parameter, such as { mu = "0.02" }')
+    initial: dict[str, Text] | None = _key('a table of numbers by state, such as { S = "490" }')
+    orders: list[Text] | None = _key('a list of numbers, such as ["0.8", "1"]')
+
+
+class ClaimTable(Table):
+    required = ("id", "kind", "printed")
+    id: Text | None = _key('a name that no other claim has, such as "r0"')
+    kind: str | None = _key('the kind of claim, such as "reproduction_number"')
+    where: Text | None = _key('the place in the paper, such as "Eq. (4)"')
+    quote: Text | None = _key("the paper's own words, as a string")
+    note: Text | None = _key("a remark on the transcription, as a string")
+    model: Text | None = _key("the name of a model")
+    scenario: Text | None = _key("the name of a scenario")
+    let: dict[str, Text] | None = _key('a table of abbreviations, such as { a1 = "k1 + k2" }')
+    when: str | None = _key('one condition, such as "R0 > 1 and p < 1"')
+    at: str | None = _key('"disease-free" or "endemic"', AT)
+    states: list[str] | None = _key('a list of states, such as ["E", "I"]')
+    matrix: str | None = _key('"F", "V" or "K"', ("F", "V", "K"))
+    variable: str | None = _key('the name of the polynomial\'s variable, such as "x"')
+    factor: bool | None = _key("true or false, without quotes")
+    coefficient: Integer | None = _key("the power whose coefficient is printed, such as 2")
+    criterion: str | None = _key('"caputo-fabrizio"', ("caputo-fabrizio",))
+    sufficient: bool | None = _key("true or false, without quotes")
+    scope: str | None = _key('"local" or "global"', ("local", "global"))
+    region: list[str] | None = _key('a list of conditions, such as ["N <= Lambda/mu"]')
+    of: Text | None = _key('the formula of the quantity, such as "R0"')
+    parameter: str | None = _key("the name of a parameter")
+    time: Text | None = _key('a number or "infinity"')
+    tolerance: Text | None = _key('a percentage, such as "5%"')
+    printed: Any = _key("what the paper prints")
+
+
+class UncheckedTable(Table):
+    required = ("where", "what")
+    where: Text | None = _key('the place in the paper, such as "Theorem 2"')
+    what: Text | None = _key("what the paper asserts there, as a string")
