@@ -80,7 +80,8 @@ class Nodes:
         with self.guarded():
             points = [arb(point) for point in self.points]
             powers = arb_mat([[point**k for point in points] for k in range(self.count)]).mid()
-            return powers, powers.solve(powers**0, algorithm="approx").mid()
+            # Solving the transpose gives an accurate left inverse, which is the side that it is used on.
+            return powers, powers.transpose().solve(powers**0, algorithm="approx").transpose().mid()
 
     def guarded(self) -> Any:
         """The precision for work in the monomial basis, which loses up to 2.6 bits for each degree."""
