@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from itertools import accumulate
 
 from verify import limits
@@ -12,6 +13,7 @@ from verify.formulas import tree
 from verify.formulas.infix import parse_infix
 from verify.formulas.mistakes import comma_in_number
 from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or
+from verify.formulas.typeset import canonical_name, parse_typeset
 
 SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
 _INVISIBLE = "\u200b\u2060\ufeff"
@@ -25,17 +27,25 @@ _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _CONDITIONS = (Comparison, And, Or)
 
 
-def parse_formula(text: str, names: Iterable[str] = ()) -> Node:
-    """The tree of a formula. ``names`` are the declared ones, by which a typeset run of letters is split."""
-    node = _parse(text, names)
+def parse_formula(
+    text: str, names: Iterable[str] = (), *, varying: Collection[str] | None = None, starred: Collection[str] = ()
+) -> Node:
+    """The tree of a formula.
+
+    The other arguments serve typeset formulas: ``names`` are the declared names, by which a run of letters is split,
+    ``varying`` those that may carry ``(t)``, and ``starred`` those for which ``S^*`` is ``S``.
+    """
+    node = _parse(text, names, varying, starred)
     if isinstance(node, _CONDITIONS):
         raise FormulaError("this is a condition, where a formula is needed", "give one side of it only")
     return node
 
 
-def parse_condition(text: str, names: Iterable[str] = ()) -> Node:
+def parse_condition(
+    text: str, names: Iterable[str] = (), *, varying: Collection[str] | None = None, starred: Collection[str] = ()
+) -> Node:
     """The tree of comparisons joined by ``and`` and ``or``."""
-    node = _parse(text, names)
+    node = _parse(text, names, varying, starred)
     if not isinstance(node, _CONDITIONS):
         raise FormulaError(
             "this is a formula, where a condition is needed", "compare it with something, as in `R0 < 1`"
@@ -47,8 +57,6 @@ def parse_name(text: str) -> str:
     r"""The one spelling of a name: `beta` for `β`, `\beta` and `beta`."""
     name = text.translate(_BLANKS).strip()
     if not _PLAIN_NAME.fullmatch(name) and 0 < len(name) <= limits.ID_CHARACTERS:
-        from verify.formulas.typeset import canonical_name
-
         name = canonical_name(name)
     if not _PLAIN_NAME.fullmatch(name) or name.lower() in ("and", "or"):
         raise FormulaError(f"`{text[:40]}` is not a name", "use a letter, then letters, digits and `_`")
@@ -60,22 +68,23 @@ def plain_signs(text: str) -> str:
     return text.translate(_BLANKS).translate(_SIGNS)
 
 
-def _parse(text: str, names: Iterable[str]) -> Node:
+def _parse(text: str, names: Iterable[str], varying: Collection[str] | None, starred: Collection[str]) -> Node:
     _check_text(text)
     text = text.translate(_BLANKS)
     if not text.strip():
         raise FormulaError("the formula is empty", "write one, or `0`")
-    node = _read(text, names if isinstance(names, Collection) else tuple(names))
+    declared = names if isinstance(names, Collection) else tuple(names)
+    node = _read(text, declared, partial(parse_typeset, text, declared, varying=varying, starred=starred))
     _check_tree(node)
     return node
 
 
-def _read(text: str, names: Collection[str]) -> Node:
+def _read(text: str, names: Collection[str], typeset: Callable[[], Node]) -> Node:
     plain = plain_signs(text)
     if number := _SCIENTIFIC.fullmatch(plain):
         return parse_infix(f"{number[1]}e{(number[2] or number[3]).translate(_RAISED)}", names)
     if not plain.isascii() or "$" in plain or "\\" in plain:
-        return _typeset(text, names)
+        return typeset()
     if text.isascii() or "*" in text.replace("^*", ""):
         return parse_infix(plain, names)
     # Only a sign is typographic, so this is either infix through a word processor, or `bSI − dI` from a PDF.
@@ -83,19 +92,13 @@ def _read(text: str, names: Collection[str]) -> Node:
         node = parse_infix(plain, names)
     except FormulaError as error:
         try:
-            return _typeset(text, names)
+            return typeset()
         except FormulaError:
             raise error from None
     _check_tree(node)
     if not names or all(name in names for name in tree.names(node)):
         return node
-    return _typeset(text, names)
-
-
-def _typeset(text: str, names: Collection[str]) -> Node:
-    from verify.formulas.typeset import parse_typeset
-
-    return parse_typeset(text, names)
+    return typeset()
 
 
 def _check_text(text: str) -> None:

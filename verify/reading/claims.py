@@ -72,6 +72,7 @@ def _read_claim(reader: Reader, table: ClaimTable, path: Path, setting: Setting)
     claim = ReadClaim(reader, path, kind, model, model.scope.inner())
     claim.scope.complete &= not any(reader.spoiled((*path, key)) for key in ("let", "variable"))
     claim.scope.complete &= "variable" in given or "variable" not in kind.required
+    claim.scope.starred = model.states if "at" in given else ()
     claim.fields = {key: value for key, value in given.items() if key not in FIELDS}
     claim.fields |= {"kind": name, "model": model.name}
     for key, read in FIELDS.items():
@@ -79,7 +80,7 @@ def _read_claim(reader: Reader, table: ClaimTable, path: Path, setting: Setting)
             claim.fields[key] = read(claim, given[key], (*path, key))
     for rule in RULES:
         rule(claim)
-    if table.scenario in setting.scenarios:
+    if table.scenario is not None and table.scenario in setting.scenarios:
         _measure_under(claim, setting.scenarios[table.scenario])
     return Claim(**claim.fields) if "id" in given and "printed" in given else None
 
@@ -122,7 +123,7 @@ def _variable(claim: ReadClaim, text: str, path: Path) -> str | None:
 def _let(claim: ReadClaim, table: Mapping[str, str], path: Path) -> dict[str, Node]:
     reader, scope = claim.reader, claim.scope
     entries = {name: entry for name, entry in reader.entries(table, path).items() if _free(claim, name, entry[1])}
-    formulas = {name: reader.formula(text, place, scope.roles) for name, (text, place) in entries.items()}
+    formulas = {name: scope.parse(text, place) for name, (text, place) in entries.items()}
     scope.define(formulas)
     return nodes(formulas)
 

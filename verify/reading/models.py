@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 from typing import Any
 
 from verify import limits
@@ -16,7 +17,7 @@ from verify.reading.ordering import in_order
 from verify.reading.places import Path
 from verify.reading.ranges import ORDERS, contains, read_range, within_orders
 from verify.reading.reader import Reader, Written, nodes
-from verify.reading.scopes import DEFINITION, ORDER, PARAMETER, STATE, UNDEFINED, Scope, reached
+from verify.reading.scopes import DEFINITION, ORDER, PARAMETER, STATE, UNDEFINED, Scope, measure_written, reached
 from verify.reading.suggestions import not_a_constant
 from verify.reading.tables import ModelTable
 
@@ -120,16 +121,15 @@ def _read_model(
     scope = model.scope
     _declare(model, undefined)
 
-    names = dict.fromkeys([*scope.roles, *model.ranges])
     for key, entries in own.items():
         for entry, (text, place) in entries.items():
-            model.tables[key][entry] = reader.formula(text, place, names)
+            model.tables[key][entry] = scope.parse(text, place)
     driving = reached(model.states.values(), model.tables.get("definitions", {}))
     _settle_parameters(model, driving)
     if table.assume is not None:
-        model.assume = reader.formula(table.assume, (*path, "assume"), scope.roles, condition=True)
+        model.assume = scope.parse(table.assume, (*path, "assume"), condition=True)
     if table.normalisation is not None:
-        model.normalisation = reader.formula(table.normalisation, (*path, "normalisation"), scope.roles)
+        model.normalisation = scope.parse(table.normalisation, (*path, "normalisation"))
 
     definitions = model.tables.get("definitions", {})
     scope.define({name: written for name, written in definitions.items() if scope.roles[name] == DEFINITION})
@@ -211,8 +211,9 @@ def _declare(model: ReadModel, undefined: Collection[str]) -> None:
     for key, role in (("equations", STATE), ("definitions", DEFINITION)):
         for name, written in model.tables.get(key, {}).items():
             scope.declare(name, role, written.path)
+    scope.varying = frozenset(scope.roles)
     for name, path in (model.declared or {}).items():
-        scope.declare(name, PARAMETER, path)
+        scope.declare(name, UNDEFINED if name in undefined else PARAMETER, path)
     used = model.order_names
     for written in model.order.values():
         for name in written.names:
@@ -225,12 +226,29 @@ def _declare(model: ReadModel, undefined: Collection[str]) -> None:
 def _settle_parameters(model: ReadModel, driving: list[Written]) -> None:
     """``driving`` are the equations and the definitions that they use."""
     roles = model.scope.roles
-    used = dict.fromkeys(name for written in driving for name in written.names)
+    used = {name: written for written in reversed(driving) for name in written.names}
+    used = {name: used[name] for written in driving for name in written.names}
     if model.declared is None:
-        roles.update({name: PARAMETER for name in used if name not in roles and not not_a_constant(name)})
+        _infer_parameters(model, {name: used[name] for name in used if name not in roles and not not_a_constant(name)})
         model.scope.complete &= all(written.node for written in driving)
     undefined = [name for name in used if roles.get(name) == UNDEFINED]
     model.parameters = (*model.scope.having(PARAMETER), *undefined)
+
+
+def _infer_parameters(model: ReadModel, others: Mapping[str, Written]) -> None:
+    """Takes the other names for parameters, but asks about those that look like a slip in another name."""
+    scope, mend = model.scope, "if it is a parameter of its own, list the model's `parameters`"
+    spellings = {name.replace("_", ""): name for name in scope.roles}
+    for name, written in others.items():
+        scope.roles[name] = PARAMETER
+        capitals = name.lstrip(ascii_lowercase)
+        if (other := spellings.setdefault(name.replace("_", ""), name)) != name:
+            cause = f"`{name}` may be another spelling of `{other}`"
+            scope.reader.fault(written.path, cause, f"use one spelling, or {mend}", written.column(name))
+        elif len(capitals) > 1 and all(letter in model.states for letter in capitals):
+            product = "*".join(filter(None, (name.removesuffix(capitals), *capitals)))
+            cause = f"`{name}` may be one name or a product"
+            scope.reader.fault(written.path, cause, f"write `{product}`, or {mend}", written.column(name))
 
 
 def _check_no_derivatives(reader: Reader, formulas: list[Written]) -> None:
@@ -288,6 +306,5 @@ def _check_normalisation(reader: Reader, model: ReadModel) -> None:
         reader.fault(written.path, cause, "remove it, or change `derivative`")
     elif any(name in model.states for part in reached([written], model.scope.definitions) for name in part.names):
         reader.fault(written.path, "`normalisation` depends on a state", "write it in terms of the order", 1)
-    elif written.node and not written.names and (constant := reader.constant(written.text, written.path)):
-        if constant[1] <= 0:
-            reader.fault(written.path, "`normalisation` is not above zero", "check it against the paper", 1)
+    elif (value := measure_written(reader, written, model.scope.measures).value) is not None and value <= 0:
+        reader.fault(written.path, "`normalisation` is not above zero", "check it against the paper", 1)

@@ -98,10 +98,14 @@ def _list_of(read: Read) -> Read:
 
 def _table_of(read: Read) -> Read:
     def table(claim: ReadClaim, raw: Any, path: Path) -> dict[str, Any]:
-        entries = claim.reader.entries(raw, path)
-        for name, (_, place) in entries.items():
-            claim.state(name, place)
-        return {name: read(claim, entry, place) for name, (entry, place) in entries.items()}
+        read_entries = {}
+        for name, (entry, place) in claim.reader.entries(raw, path).items():
+            bare = name.removesuffix("_star")
+            state = bare if name not in claim.scope.roles and bare in claim.scope.starred else name
+            if claim.state(state, place) and state in read_entries:
+                claim.reader.fault(place, f"`{state}` is given twice", "keep one of the two")
+            read_entries[state] = read(claim, entry, place)
+        return read_entries
 
     return table
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn, TypeVar
@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from verify import limits
 from verify.errors import FormulaError, InputError, Problem
-from verify.formulas import parse_condition, parse_formula, parse_name, tree
+from verify.formulas import parse_formula, parse_name, tree
 from verify.formulas.parsing import SPACES
 from verify.formulas.tree import Neg, Node, Number, Power, Product
 from verify.reading.measures import measure
@@ -162,16 +162,16 @@ class Reader:
                 found[name] = path
         return found
 
-    def formula(self, text: str, path: Path, names: Collection[str], *, condition: bool = False) -> Written:
+    def formula(self, text: str, path: Path, parse: Callable[[str], Node] = parse_formula) -> Written:
         try:
-            return Written((parse_condition if condition else parse_formula)(text, names), text, path)
+            return Written(parse(text), text, path)
         except FormulaError as error:
             self.fault(path, error.cause, error.mend, error.column or 1)
             return Written(None, text, path)
 
     def constant(self, text: str, path: Path) -> tuple[Node, Fraction] | None:
         """A formula of numbers alone, with its value."""
-        written = self.formula(text, path, ())
+        written = self.formula(text, path)
         if written.node is None:
             return None
         for name in written.names[:1]:

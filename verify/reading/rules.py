@@ -21,14 +21,14 @@ def _polynomial(claim: ReadClaim) -> None:
         fault((*claim.path, "coefficient"), cause, "give the power of the variable that it multiplies")
     for written in claim.formulas if variable else ():
         uses = any(variable in part.names for part in reached([written], claim.scope.definitions))
-        if written.path[-1] != "printed" or power is not None:
-            if uses:
-                cause = f"only a whole polynomial may use its variable `{variable}`"
-                fault(written.path, cause, "remove it from this formula", written.column(str(variable)))
-        elif written.node and not uses and not _given(claim, "coefficient"):
-            if all(name in claim.scope.roles for name in written.names):
-                mend = "check `variable`, or add `coefficient` if this is one coefficient"
-                fault(written.path, f"the polynomial does not use its variable `{variable}`", mend, 1)
+        whole = written.path[-1] == "printed" and not _given(claim, "coefficient")
+        sound = written.node and all(name in claim.scope.roles for name in written.names)
+        if uses and not whole:
+            cause = f"only a whole polynomial may use its variable `{variable}`"
+            fault(written.path, cause, "remove it from this formula", written.column(str(variable)))
+        elif whole and sound and not uses:
+            mend = "check `variable`, or add `coefficient` if this is one coefficient"
+            fault(written.path, f"the polynomial does not use its variable `{variable}`", mend, 1)
 
 
 def _criterion(claim: ReadClaim) -> None:
@@ -38,9 +38,9 @@ def _criterion(claim: ReadClaim) -> None:
 
 
 def _region(claim: ReadClaim) -> None:
-    if claim.fields.get("region") and claim.fields.get("scope") != "global":
-        if not claim.reader.spoiled((*claim.path, "scope")):
-            claim.reader.fault((*claim.path, "region"), "only a global claim has a `region`", 'add `scope = "global"`')
+    local = claim.fields.get("scope") != "global" and not claim.reader.spoiled((*claim.path, "scope"))
+    if local and claim.fields.get("region"):
+        claim.reader.fault((*claim.path, "region"), "only a global claim has a `region`", 'add `scope = "global"`')
 
 
 def _tolerance(claim: ReadClaim) -> None:

@@ -85,7 +85,7 @@ def read_scenarios(
                 if order.value != 1:
                     mend = "give the model a `derivative` and an `order`, or remove `orders`"
                     reader.fault(order.path[:-1], "there are fractional `orders`, but no fractional model", mend)
-        if scenario.model in models:
+        if scenario.model is not None and scenario.model in models:
             fit(reader, scenario, models[scenario.model])
         if base and not reader.spoiled((*path, "model")) and not reader.spoiled((*path, "base")):
             scenarios[name] = scenario

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from verify.errors import FormulaError
+from verify.formulas import parse_condition, parse_formula
 from verify.formulas.tree import Call, Name, walk
 from verify.reading.measures import Measure, measure
 from verify.reading.ordering import in_order
@@ -27,11 +29,18 @@ class Scope:
     measures: ChainMap[str, Measure] = field(default_factory=ChainMap)
     complete: bool = True
     """False where a fault hides some declarations, so that an unknown name is no news."""
+    varying: Collection[str] = ()
+    """The names that a typeset formula may write with `(t)`."""
+    starred: Collection[str] = ()
+    """The states, where they stand for their values at an equilibrium and so may carry a star."""
 
     def inner(self) -> Scope:
         """A scope for one claim's own names."""
-        return Scope(
-            self.reader, self.roles.new_child(), self.definitions.new_child(), self.measures.new_child(), self.complete
+        return replace(
+            self,
+            roles=self.roles.new_child(),
+            definitions=self.definitions.new_child(),
+            measures=self.measures.new_child(),
         )
 
     def declare(self, name: str, role: str, path: Path) -> bool:
@@ -53,8 +62,17 @@ class Scope:
         for written in definitions.values():
             self._check_names(written)
 
+    def parse(self, text: str, path: Path, *, condition: bool = False) -> Written:
+        parse = partial(
+            parse_condition if condition else parse_formula,
+            names=self.roles,
+            varying=self.varying,
+            starred=self.starred,
+        )
+        return self.reader.formula(text, path, parse)
+
     def read(self, text: str, path: Path, *, condition: bool = False) -> Written:
-        written = self.reader.formula(text, path, self.roles, condition=condition)
+        written = self.parse(text, path, condition=condition)
         self.check(written)
         return written
 
