@@ -26,3 +26,10 @@ WORK = 2_000_000
 
 PROBLEMS = 100
 """Problems reported for one file."""
+
+SBML_BYTES = 10_000_000
+XML_NESTING = 250
+XML_OPERANDS = 1_000
+"""Operands of one MathML operation."""
+SBML_SIZE = 100_000
+"""Numbers, names and operations in a model once its functions are written out."""

@@ -26,7 +26,8 @@ _SHAPES = {
 def json_schema() -> dict[str, Any]:
     """Covers keys, types and keywords in their usual spelling. Names and formulas are checked only by loading."""
     model = _table(ModelTable) | {"if": {"required": ["variant_of"]}, "else": {"required": ["equations", "infected"]}}
-    claim = _table(ClaimTable) | {"allOf": [_kind(name, kind) for name, kind in KINDS.items()]}
+    claim = _table(ClaimTable)
+    claim["allOf"] = [_kind(name, kind) for name, kind in KINDS.items()]
     claim["properties"]["kind"]["enum"] = list(KINDS)
     file = _table(FileTable)
     parts = {
