@@ -37,6 +37,7 @@ class Collocation:
         floor: Array,
     ) -> None:
         self._field, self._times, self._floor = field, times, floor
+        self._last_change = np.inf
         self._groups = [(rows, memory, memory.gain(level), memory.integral(index)) for rows, memory in memories]
         histories, weights = [], []
         for _, memory, gain, integral in self._groups:
@@ -54,11 +55,13 @@ class Collocation:
     def solve(self, guess: Array, tolerance: float) -> bool:
         """Find `values` and `rates` from a guess, and say whether that succeeded."""
         field, times = self._field, self._times
-        if field.arithmetic == FLOAT64:
+        if field.rough is field:
             return self._newton(field, times, self._history, self._integrate_roughly, guess, tolerance)
         if guess.dtype != object:
             rough_times = None if times is None else floats(times)
-            if not self._newton(field.rough, rough_times, floats(self._history), self._integrate_roughly, guess, 1e-13):
+            self._newton(field.rough, rough_times, floats(self._history), self._integrate_roughly, guess, 1e-13)
+            # Float64 may have stopped at its own rounding noise, which exact residuals remove.
+            if not self._last_change < 0.01:
                 return False
             guess = field.arithmetic.array(self.values)
         return self._newton(field, times, self._history, self._integrate, guess, tolerance)
@@ -117,7 +120,7 @@ class Collocation:
             self.values = values = values + change
             self.scale = scale = np.maximum(np.abs(floats(values)).max(axis=1, keepdims=True), self._floor)
             relative = np.abs(change) / scale
-            size = float(relative.max())
+            self._last_change = size = float(relative.max())
             if not size < np.inf:
                 return False
             # Convergence is quadratic, except across a kink.

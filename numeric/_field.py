@@ -90,7 +90,10 @@ def _constants(formulas: Formulas, values: Values) -> tuple[dict[tuple[int, int]
     given = dict(values)
 
     def evaluate(constant: sympy.Expr) -> Fraction:
-        value = fraction(constant.xreplace(given), f"the constant {constant}")
+        try:
+            value = fraction(constant.xreplace(given), "a constant")
+        except NumericError:
+            raise NumericError(f"the constant {constant} is not a finite real number at these values") from None
         if abs(value.numerator).bit_length() - value.denominator.bit_length() > 660:
             raise NumericError(f"the constant {constant} is too large to work with; rescale the model")
         return value

@@ -14,6 +14,7 @@ determine. That folds the infinite slow tail into their weights, and lets slower
 from __future__ import annotations
 
 import math
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -69,7 +70,7 @@ class Modes:
         self.slower = arithmetic.pack(arithmetic.array(slower))
         """From the anchor modes to the octave below them."""
 
-    def guarded(self) -> object:
+    def guarded(self) -> AbstractContextManager[None]:
         return self.arithmetic.active(self.anchors**2 + 32)
 
     def extrapolate(self, moments: list[list[arb]]) -> Array:
@@ -144,7 +145,8 @@ def opening(nodes: Nodes, grading: Fraction) -> Opening:
     gamma = arithmetic.number(grading)
     early = arithmetic.pack(nodes.interpolation(nodes.points * arithmetic.number(Fraction(1, 2)) ** gamma))
     late = arithmetic.pack(nodes.interpolation(arithmetic.array(((nodes.points + 1) / 2) ** gamma)))
-    rates = [arb(x) for x in modes.octave(-modes.depth).rates]
+    # FLINT shortens a product whose factors have radii, and the monomial basis would magnify that.
+    rates = [arb(x).mid() for x in modes.octave(-modes.depth).rates]
     with nodes.guarded():
         # X∫exp(−X(1 − s))sᵖds = Σⱼ (−1)ʲXʲ⁺¹/((p + 1)⋯(p + j + 1)), and X is small.
         length = (arithmetic.bits + 3 * nodes.count) // modes.depth + 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,7 @@ import sympy
 
 from numeric._arithmetic import floats
 from numeric._errors import NumericError
+from numeric._estimate import Estimate, propagate
 from numeric._exact import Number, fraction, to_mpf, whole
 from numeric._outcome import Outcome
 from numeric._path import Path
@@ -43,10 +44,17 @@ class Limit:
     match: int | None = None
     """The index of the one given equilibrium that the limit agrees with, if there is exactly one."""
     notes: tuple[str, ...] = ()
+    _problem: Problem | None = field(default=None, repr=False, compare=False)
 
     @property
     def settled(self) -> bool:
         return bool(self.values)
+
+    def evaluate(self, expression: sympy.Expr) -> Estimate:
+        """A formula of the states and the parameters, at the limit."""
+        if self._problem is None:
+            raise NumericError(f"there is no limit. {self.message}")
+        return propagate(self._problem, expression, self.reached, self.values, self.errors, self.digits)
 
     def _repr_html_(self) -> str:
         rows = [
@@ -80,13 +88,13 @@ def limit(
         raise NumericError(f"equilibria must be a list of mappings from states to numbers; got {equilibria!r}")
     points = [
         {
-            x: fraction(value, f"equilibria[{i}][{x}]")
+            x: fraction(value, f"equilibria[{i}][{x.name}]")
             for x, value in by_symbol(point, problem.states, "equilibria").items()
         }
         for i, point in enumerate(equilibria)
     ]
     result = _integrate(problem, digits, nonnegative, max_steps)
-    return replace(result, match=_match(result, points)) if result.settled else result
+    return replace(result, match=_match(result, points), _problem=problem) if result.settled else result
 
 
 def _integrate(problem: Problem, digits: int, nonnegative: bool, max_steps: int) -> Limit:

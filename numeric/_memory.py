@@ -42,6 +42,7 @@ class Memory:
         with self._arithmetic.active(32):
             gain = ball(operator.weight) * ball(unit) ** ball(operator.order)
         self._gain = self._arithmetic.array([gain])[0]
+        self._gains: dict[int, Scalar] = {}
         self._two = self._arithmetic.array([arb(2)])[0]
 
     def integral(self, index: int) -> Integral:
@@ -50,8 +51,10 @@ class Memory:
     def gain(self, level: int) -> Scalar:
         """b·hᵝ. The exponent is split exactly, since h itself can leave float64's range at a small order."""
         whole, rest = divmod(level * self._order.numerator, self._order.denominator)
-        part = self._arithmetic.number(Fraction(rest, self._order.denominator))
-        return self._gain * self._two**whole * self._two**part
+        if rest not in self._gains:
+            part = self._arithmetic.number(Fraction(rest, self._order.denominator))
+            self._gains[rest] = self._gain * self._two**part
+        return self._gains[rest] * self._two**whole
 
     def history(self, level: int, gain: Scalar) -> Array:
         return self._base

@@ -36,13 +36,13 @@ class Nodes:
         return self.arithmetic.array(terms / terms.sum(axis=0))
 
     @cached_property
-    def differentiation(self) -> Array:
+    def differentiation(self) -> Packed:
         gaps = self.points - self.points[:, None]
         np.fill_diagonal(gaps, 1)
         matrix = self._barycentric[:, None] / self._barycentric / gaps
         np.fill_diagonal(matrix, 0)
         np.fill_diagonal(matrix, -matrix.sum(axis=0))
-        return self.arithmetic.array(matrix)
+        return self.arithmetic.pack(matrix)
 
     @cached_property
     def _coefficients(self) -> Array:
@@ -73,7 +73,7 @@ class Nodes:
     @cached_property
     def predictors(self) -> dict[int, Array]:
         """To a float64 guess at the next step's values, by the change in level."""
-        return {change: self._extrapolation(2.0**change) for change in (-2, -1, 0, 1)}
+        return {change: self._extrapolation(2.0**change) for change in range(-3, 3)}
 
     @cached_property
     def _monomials(self) -> tuple[arb_mat, arb_mat]:

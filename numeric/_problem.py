@@ -86,12 +86,12 @@ def pose(
         raise NumericError(f"{time} is both a state and the time")
     if len({state.name for state in states}) < len(states):
         raise NumericError(f"two states share a name: {_listed(states)}")
-    rates = {state: expression(rate, f"the right-hand side of {state}") for state, rate in equations.items()}
-    start = {state: exact(x, f"initial[{state}]") for state, x in _per_state(initial, states, "initial").items()}
-    ratios = {state: fraction(value, f"initial[{state}]") for state, value in start.items()}
+    rates = {state: expression(rate, f"the right-hand side of {state.name}") for state, rate in equations.items()}
+    start = {state: exact(x, f"initial[{state.name}]") for state, x in _per_state(initial, states, "initial").items()}
+    ratios = {state: fraction(value, f"initial[{state.name}]") for state, value in start.items()}
     for state, ratio in ratios.items():
         if abs(ratio.numerator) > ratio.denominator * int(CEILING):
-            raise NumericError(f"initial[{state}] is beyond 1e100; rescale the model")
+            raise NumericError(f"initial[{state.name}] is beyond 1e100; rescale the model")
     operators = _operators(states, order, derivative, normalisation)
 
     def posed(moving: tuple[sympy.Symbol, ...], values: Values) -> Problem:

@@ -9,27 +9,21 @@ from functools import cached_property
 
 import mpmath
 import numpy as np
+import sympy
 
 from numeric._arithmetic import Array, floats
 from numeric._errors import NumericError
+from numeric._estimate import Estimate, propagate
 from numeric._exact import Number, fraction, to_mpf
 from numeric._outcome import Outcome
 from numeric._path import Path
+from numeric._peak import Peak, find_peak
 from numeric._problem import Name, Problem
 from numeric._states import StateValues, confirmed_digits
 from numeric._stepper import FLOOR
 from numeric._wording import JUMP_NOTE, ending, html_table, shown
 
 _NEIGHBOUR = Fraction(1, 16)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A number, an estimate of its absolute error, and the significant digits that this confirms."""
-
-    value: mpmath.mpf
-    error: mpmath.mpf
-    digits: int
 
 
 @dataclass(frozen=True)
@@ -115,6 +109,25 @@ class Solution:
         """The states at any time from 0 to `reached`, from the steps already taken."""
         moment = self._moment(time)
         return self._snapshot(moment, initial=not moment)
+
+    def evaluate(self, expression: sympy.Expr, time: Number | None = None) -> Estimate:
+        """A formula of the states, the parameters and the time, at `time` or else at `until`."""
+        snapshot = self._last if time is None else self.at(time)
+        return propagate(self._problem, expression, snapshot.time, snapshot.values, snapshot.errors, self._asked)
+
+    def peak(self, expression: sympy.Expr) -> Peak:
+        """When a formula is greatest between 0 and `until`, and how great. For a trough, negate the formula.
+
+        Where the states jump at t = 0, the search starts just after the jump.
+        """
+        if not self.complete:
+            raise NumericError(f"there is no peak. {self.message}")
+
+        def height(time: Fraction) -> Estimate:
+            at = self._snapshot(time, initial=not time and not self.jump)
+            return propagate(self._problem, expression, at.time, at.values, at.errors, self._asked)
+
+        return find_peak(self._problem, expression, self._runs, self._until, height, self._asked)
 
     def _moment(self, time: Number) -> Fraction:
         moment = fraction(time, "time")

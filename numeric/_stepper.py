@@ -70,6 +70,10 @@ class Stepper:
         self._path = Path(self._nodes, problem.grading(), unit)
         self._guided = {(step.level, step.position): step for step in guide.steps} if guide else {}
         self._autonomous = problem.autonomous
+        # An error this small, as a share of the tolerance, says nothing about the step.
+        self._rounding = (32 if self._arithmetic == FLOAT64 else 4096) * self._arithmetic.epsilon / self._tolerance
+        self._order = min(operator.order for _, operator in problem.groups)
+        self._tail_ratio = 0.0 if self._order == 1 else 2.0 ** -float(self._order)
         # A forcing term can hide between the nodes of a long step.
         self._highest = math.inf if watch else 0 if self._autonomous else -4
 
@@ -113,12 +117,10 @@ class Stepper:
                 excess = math.inf
             else:
                 errors = self._errors(attempt, position)
-                excess, may_grow = float(errors.max()) / tolerance, position % 2 == 1 and level < self._highest
-                proposed = may_grow and self._proposes_growth(level, position, excess, calm)
-                if excess > 1 or (may_grow and not proposed and self._near_rounding(level, position, excess)):
+                excess = float(errors.max()) / tolerance
+                if excess > 1 or (calm >= _TRIAL_PERIOD // 2 and position % 2 and not self._guided):
                     # Rounding noise does not shrink with the step, so it must not steer it.
                     excess = float(np.maximum(errors - 4 * attempt.noise(), 0).max()) / tolerance
-                    proposed = may_grow and self._proposes_growth(level, position, excess, calm)
             if attempt is None or not excess <= 1:
                 drop = 1 if position else self._first_drop(level, excess, *failed)
                 failed, calm = (level, excess), 0
@@ -132,11 +134,9 @@ class Stepper:
             for rows, memory in self._memories:
                 memory.advance(level, position, attempt.values[rows], attempt.rates[rows])
             self._last_rates = attempt.rates[:, -1:]
-            position, calm = position + 1, calm + 1
-            if proposed:
-                level, position, calm = level + 1, position // 2, 0
-            while (level - 1, 2 * position) in self._guided:
-                level, position = level - 1, 2 * position
+            growth = self._growth(level, position + 1, excess, calm)
+            level, position = level + growth, (position + 1) >> growth if growth >= 0 else (position + 1) << -growth
+            calm = 0 if growth else calm + 1
         return Outcome.OUT_OF_STEPS
 
     def _first_level(self) -> int:
@@ -153,7 +153,7 @@ class Stepper:
 
     def _first_drop(self, level: int, excess: float, earlier_level: int, earlier_excess: float) -> int:
         """By how many levels to shorten the first step, from how fast its error has been falling."""
-        least = math.ceil(1 / min(operator.order for _, operator in self._problem.groups) - 0.5)
+        least = math.ceil(1 / self._order - 0.5)
         if not excess < math.inf:
             return 2 * least
         if not earlier_excess < math.inf:
@@ -177,9 +177,15 @@ class Stepper:
             return nodes.arithmetic.dot(known.values, transfer(nodes, self._nodes))
         if not position:
             return self._start.repeat(self._nodes.count, axis=1)
-        last = self._path.steps[-1]
+        steps = self._path.steps
+        last = steps[-1]
         values = floats(last.values)
-        if last.position and level - last.level >= -2:
+        if position == last.position == 1 and steps[-2].position == 1:
+            # Far into the tail the steps are alike, and their differences shrink by 2^−β.
+            change = values - floats(steps[-2].values)
+            if np.abs(change[:, -1] / values[:, -1]).max() < 0.01:
+                return values + self._tail_ratio * change
+        if last.position and level - last.level in self._nodes.predictors:
             return values.dot(self._nodes.predictors[level - last.level])
         return values[:, -1:].repeat(self._nodes.count, axis=1)
 
@@ -197,18 +203,21 @@ class Stepper:
     def _origin(self, attempt: Collocation) -> Array:
         return self._arithmetic.dot(attempt.values, self._nodes.origin)
 
-    def _proposes_growth(self, level: int, position: int, excess: float, calm: int) -> bool:
+    def _growth(self, level: int, position: int, excess: float, calm: int) -> int:
+        """By how many levels to lengthen the step that would start at this position."""
         if self._guided:
-            if (level + 1, (position + 1) // 2) in self._guided:
-                return True
-            if (level, position + 1) in self._guided:
-                return False
+            for growth in (2, 1, 0, -1, -2, -3):
+                shifted = position << 3 >> (3 + growth)
+                if (growth <= 0 or shifted << growth == position) and (level + growth, shifted) in self._guided:
+                    return growth
+        if position % 2 or level >= self._highest:
+            return 0
         # Doubling multiplies the error by up to 2^nodes, but hardly at all while the step keeps pace with the time.
-        threshold = 0.3 if position == 1 else 2.0 ** (-0.6 * self._nodes.count)
-        return excess < threshold or calm >= _TRIAL_PERIOD
-
-    def _near_rounding(self, level: int, position: int, excess: float) -> bool:
-        return (level, position + 1) not in self._guided and excess * self._tolerance < 100 * self._arithmetic.epsilon
+        count, rounding = self._nodes.count, self._rounding
+        if position == 4 and level + 2 <= self._highest and excess < max(2.0 ** (-1.1 * count), rounding):
+            return 2
+        threshold = 0.3 if position == 2 else 2.0 ** (-0.6 * count)
+        return int(excess < max(threshold, rounding) or calm >= _TRIAL_PERIOD)
 
     def _inspect(self, attempt: Collocation, level: int, position: int) -> Outcome | None:
         """Whether the step just taken ends the run."""
@@ -244,8 +253,7 @@ class Stepper:
         """Whether the step has become too short to go on, and why."""
         path, steps = self._path, self._path.steps
         if not position:
-            order = min(operator.order for _, operator in self._problem.groups)
-            return Outcome.STALLED if level * order < -900 else None
+            return Outcome.STALLED if level * self._order < -900 else None
         depth = position.bit_length()
         if depth > _BLOW_UP_DEPTH:
             # Near a pole, a state grows by a like amount each time that the step is halved. Near a kink it does not.

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from html import escape
 
 import mpmath
 
+from numeric._arithmetic import floats
 from numeric._exact import to_mpf
 from numeric._outcome import Outcome
 from numeric._path import Path
@@ -22,8 +24,21 @@ JUMP_NOTE = (
 def ending(problem: Problem, path: Path, outcome: Outcome) -> str:
     """Why a run stopped, and what to do."""
     subject = "The solution" if path.culprit is None else problem.moving[path.culprit].name
-    when = "at" if outcome in (Outcome.BLEW_UP, Outcome.STALLED, Outcome.OUT_OF_STEPS) else "by"
-    return f"{subject} {outcome.value} {when} t ≈ {mpmath.nstr(to_mpf(path.end), 6)}. {outcome.advice}".strip()
+    when = "by" if outcome in (Outcome.OVERFLOWED, Outcome.UNDERFLOWED, Outcome.DID_NOT_SETTLE) else "at"
+    time = _crossing(path) if outcome is Outcome.LEFT_ORTHANT else path.end
+    return f"{subject} {outcome.value} {when} t ≈ {mpmath.nstr(to_mpf(time), 6)}. {outcome.advice}".strip()
+
+
+def _crossing(path: Path) -> Fraction:
+    """When, in the last step, the state that ended the run fell through zero."""
+    step = path.steps[-1]
+    node = path.nodes.rough[floats(step.values[path.culprit]).argmin()]
+    low, high = Fraction(0), Fraction(node if step.position else node ** float(1 / path.grading))
+    for _ in range(30):
+        middle = (low + high) / 2
+        negative = path.values([step.at(middle) * path.unit])[path.culprit, 0] < 0
+        low, high = (low, middle) if negative else (middle, high)
+    return step.at(low) * path.unit
 
 
 def shown(value: mpmath.mpf, error: mpmath.mpf, most: int) -> str:
