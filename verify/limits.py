@@ -7,7 +7,7 @@ CLAIMS = 5_000
 STATES = 500
 ID_CHARACTERS = 100
 
-FORMULA_CHARACTERS = 50_000
+FORMULA_CHARACTERS = 20_000
 NESTING = 100
 """Levels of brackets, signs and powers in one formula, also once its definitions are substituted."""
 EXPANDED_SIZE = 100_000
@@ -21,7 +21,7 @@ EXACT_DIGITS = 100_000
 ALTERNATIVES = 256
 """Combinations of one scenario's values, where a paper gives several for a parameter."""
 TOML_NESTING = 16
-WORK = 2_000_000
+WORK = 1_000_000
 """Numbers, names and operations in a file, counted once for each variant and scenario that they are read under."""
 
 PROBLEMS = 100

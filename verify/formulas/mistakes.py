@@ -102,7 +102,7 @@ def _call(name: str, inside: str, column: int, names: Collection[str]) -> Formul
     arguments = [argument.strip() for argument in inside.split(",")]
     functions = ", ".join(FUNCTIONS)
     if name not in names and name.lower() in _SYNONYMS:
-        cause, mend = f"`{name} (` is not a function call", f"write `{_SYNONYMS[name.lower()]}(`, with no space"
+        cause, mend = f"`{name}` is not read as a function here", f"write `{_SYNONYMS[name.lower()]}(`, with no space"
     elif name not in names and name in _OTHER_FUNCTIONS:
         cause = f"the function `{name}` is not supported"
         mend = f"the functions are {functions}"

@@ -20,9 +20,8 @@ _INVISIBLE = "\u200b\u2060\ufeff"
 _BLANKS = str.maketrans(dict.fromkeys(SPACES, " ") | dict.fromkeys(_INVISIBLE, ""))
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("≤⩽", "<=") | dict.fromkeys("≥⩾", ">="))
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_SCIENTIFIC = re.compile(
-    r"\s*([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*(?:[×·⋅]\s*10\s*\^\s*([+-]?[0-9]+)|[×·⋅x*]\s*10([⁻⁺]?[⁰¹²³⁴-⁹]+))\s*"
-)
+_SCIENTIFIC = re.compile(r"([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*[×·⋅x]\s*10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))")
+_COMMA_IN_NUMBER = re.compile(r"(?<![\w.])[0-9]+(,)[0-9]")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _CONDITIONS = (Comparison, And, Or)
 
@@ -74,14 +73,17 @@ def _parse(text: str, names: Iterable[str], varying: Collection[str] | None, sta
     if not text.strip():
         raise FormulaError("the formula is empty", "write one, or `0`")
     declared = names if isinstance(names, Collection) else tuple(names)
-    node = _read(text, declared, partial(parse_typeset, text, declared, varying=varying, starred=starred))
+    typeset = partial(parse_typeset, text, declared, starred=starred)
+    node = _read(text, declared, typeset if varying is None else partial(typeset, varying=varying.__contains__))
     _check_tree(node)
+    if "," in text:
+        _check_commas(text, node)
     return node
 
 
 def _read(text: str, names: Collection[str], typeset: Callable[[], Node]) -> Node:
     plain = plain_signs(text)
-    if number := _SCIENTIFIC.fullmatch(plain):
+    if number := _SCIENTIFIC.fullmatch(plain.strip()):
         return parse_infix(f"{number[1]}e{(number[2] or number[3]).translate(_RAISED)}", names)
     if not plain.isascii() or "$" in plain or "\\" in plain:
         return typeset()
@@ -110,14 +112,17 @@ def _check_text(text: str) -> None:
     depths = accumulate(1 if bracket in "([{" else -1 for bracket in re.findall(r"[][(){}]", text))
     if max(depths, default=0) > limits.NESTING:
         raise _too_deep()
-    # In `max(0,5*x)` the grammar would take a decimal comma for the end of an argument.
-    if comma := re.search(r"(?<![\w.])[0-9]+(,)[0-9]", text):
+    if "max" not in text and "min" not in text and (comma := _COMMA_IN_NUMBER.search(text)):
+        raise comma_in_number(text, comma.start(1))
+
+
+def _check_commas(text: str, root: Node) -> None:
+    """`max(0,5)` can only have two arguments, but `max(x, 0,5)` has two or three."""
+    many = any(isinstance(node, Call) and len(node.arguments) > 2 for node in tree.walk(root))
+    if many and (comma := _COMMA_IN_NUMBER.search(text)):
         error = comma_in_number(text, comma.start(1))
-        if re.search(r"max|min", text):
-            raise FormulaError(
-                error.cause, f"{error.mend}, or put a space after a comma between arguments", error.column
-            )
-        raise error
+        mend = f"{error.mend}, or put a space after a comma between arguments"
+        raise FormulaError(error.cause.replace(" has ", " may have "), mend, error.column)
 
 
 def _too_deep() -> FormulaError:

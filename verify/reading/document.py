@@ -23,6 +23,7 @@ _ESCAPE = re.compile(
 )
 _MENDS = (
     (r"[“”‘’„]", "a typographic quote stands for a straight one", 'write `"` around a string'),
+    (r"^\s*```", "this is the fence of a Markdown code block", "remove this line and the closing fence"),
     (r"^(<<<<<<<|=======|>>>>>>>)", "this is a mark of an unfinished merge", "resolve the conflict"),
     (r"=\s*(?!true|false)(?i:true|false)\b", "TOML writes `true` and `false` in lower case", "change it"),
     (r"(^|[{,])\s*[^\s=,{]*[^\s\w=,{.\"'-][^\s=,]*\s*=", "this key needs quotes", "put single quotes around it"),

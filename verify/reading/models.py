@@ -111,7 +111,7 @@ def _read_model(
 ) -> ReadModel:
     path = ("models", name)
     reader.limit((*path, "equations"), len(table.equations or ()), limits.STATES, "states")
-    model = _inherit(reader, name, table, parent or ReadModel("", Scope(reader)))
+    model = _inherit(reader, name, table, parent or ReadModel("", Scope(reader, "")))
     own = {key: reader.entries(getattr(table, key), (*path, key)) for key in _FORMULA_TABLES}
     for key, entries in own.items():
         if getattr(table, key) is not None:
@@ -125,7 +125,7 @@ def _read_model(
         for entry, (text, place) in entries.items():
             model.tables[key][entry] = scope.parse(text, place)
     driving = reached(model.states.values(), model.tables.get("definitions", {}))
-    _settle_parameters(model, driving)
+    _settle_parameters(model, driving, parent.scope.having(PARAMETER) if parent else [])
     if table.assume is not None:
         model.assume = scope.parse(table.assume, (*path, "assume"), condition=True)
     if table.normalisation is not None:
@@ -155,7 +155,7 @@ def _inherit(reader: Reader, name: str, table: ModelTable, parent: ReadModel) ->
     derivative = table.derivative or parent.derivative
     return ReadModel(
         name=name,
-        scope=Scope(reader, complete=parent.scope.complete and not hidden),
+        scope=Scope(reader, name, complete=parent.scope.complete and not hidden),
         tables={key: dict(entries) for key, entries in parent.tables.items()},
         ranges=parent.ranges | {key: (read_range(reader, text, place), place) for key, (text, place) in ranges.items()},
         order={} if table.derivative == "ordinary" else dict(parent.order),
@@ -223,13 +223,17 @@ def _declare(model: ReadModel, undefined: Collection[str]) -> None:
         scope.roles.setdefault(name, UNDEFINED)
 
 
-def _settle_parameters(model: ReadModel, driving: list[Written]) -> None:
-    """``driving`` are the equations and the definitions that they use."""
+def _settle_parameters(model: ReadModel, driving: list[Written], inherited: list[str]) -> None:
+    """``driving`` are the equations and the definitions that they use. ``inherited`` are the parent's parameters."""
     roles = model.scope.roles
     used = {name: written for written in reversed(driving) for name in written.names}
     used = {name: used[name] for written in driving for name in written.names}
     if model.declared is None:
         _infer_parameters(model, {name: used[name] for name in used if name not in roles and not not_a_constant(name)})
+        # An inherited formula may use a parameter that the variant's own equations have dropped.
+        others = [*formulas_of(model), *model.tables.get("definitions", {}).values()]
+        needed = {name for written in others for name in written.names}
+        roles.update({name: PARAMETER for name in inherited if name in needed and name not in roles})
         model.scope.complete &= all(written.node for written in driving)
     undefined = [name for name in used if roles.get(name) == UNDEFINED]
     model.parameters = (*model.scope.having(PARAMETER), *undefined)

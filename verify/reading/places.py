@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+import unicodedata
 from dataclasses import dataclass, field
 
 Path = tuple[str | int, ...]
@@ -32,7 +33,7 @@ def line_and_column(text: str, offset: int) -> tuple[int, int]:
 
 def keyword(word: str) -> str:
     """A keyword without what people vary freely: its case, and the mark between its words."""
-    return re.sub(r"[\s_\-‐‑–−]+", "_", word.strip().casefold())
+    return re.sub(r"[\s_\-‐‑–−]+", "_", unicodedata.normalize("NFKC", word).strip().casefold())
 
 
 class Places:

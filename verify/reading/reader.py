@@ -75,8 +75,8 @@ class Reader:
             self.fault(path, f"there are more {what} than the limit of {limit:,}", "split the file, or make it smaller")
             self.stop()
 
-    def spend(self, written: Written) -> None:
-        self._work += len(written.text) // 2 + 1
+    def spend(self, symbols: int) -> None:
+        self._work += symbols
         self.limit((), self._work, limits.WORK, "symbols, counted for each variant and scenario,")
 
     def table(self, shape: type[T], raw: Any, path: Path) -> T | None:

@@ -23,6 +23,7 @@ UNDEFINED, VARIABLE = "listed as undefined", "the polynomial's variable"
 @dataclass
 class Scope:
     reader: Reader
+    model: str
     roles: ChainMap[str, str] = field(default_factory=ChainMap)
     definitions: ChainMap[str, Written] = field(default_factory=ChainMap)
     """Those outside any cycle, each after all that it uses."""
@@ -83,19 +84,22 @@ class Scope:
     def _check_names(self, written: Written) -> None:
         for name in written.names if self.complete else ():
             if name not in self.roles:
-                otherwise = "add it to `parameters`, or to `undefined` under [paper] if the paper never defines it"
-                mend = suggest(name, self.roles, otherwise)
-                if reason := not_a_constant(name):
-                    self.reader.fault(
-                        written.path, reason, "if it is a constant, list it in `parameters`", written.column(name)
-                    )
-                else:
-                    self.reader.fault(written.path, f"`{name}` is not declared", mend, written.column(name))
+                self.reader.fault(written.path, *self._undeclared(name, written), written.column(name))
         for part in walk(written.node) if written.node else ():
             match part:
                 case Call("diff", (_, Name(name))) if self.roles.get(name) == DEFINITION:
                     cause = f"`diff` cannot differentiate by `{name}`, which is a definition"
                     self.reader.fault(written.path, cause, "name a parameter or a state", written.column("diff"))
+
+    def _undeclared(self, name: str, written: Written) -> tuple[str, str]:
+        if reason := not_a_constant(name):
+            return reason, "if it is a constant, list it in `parameters`"
+        if written.path[0] == "models" and written.path[1] != self.model:
+            mend = f"the variant `{self.model}` inherits this formula, so add it to that model's `parameters`"
+        else:
+            otherwise = "add it to `parameters`, or to `undefined` under [paper] if the paper never defines it"
+            mend = suggest(name, self.roles, otherwise)
+        return f"`{name}` is not declared", mend
 
 
 def reached(formulas: Iterable[Written], definitions: Mapping[str, Written]) -> list[Written]:
@@ -111,7 +115,7 @@ def reached(formulas: Iterable[Written], definitions: Mapping[str, Written]) -> 
 
 def measure_written(reader: Reader, written: Written, known: Mapping[str, Measure], under: str = "") -> Measure:
     """``under`` names the scenario whose values are among ``known``. Dividing by zero there is a claim's own affair."""
-    reader.spend(written)
+    reader.spend(len(written.text) // 2 + 1)
     try:
         measured = measure(written.node, known) if written.node else Measure()
     except FormulaError as error:

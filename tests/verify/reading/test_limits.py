@@ -1,0 +1,63 @@
+import pytest
+
+from verify import limits
+from verify.errors import InputError
+from verify.reading import load, loads
+
+R0 = 'R0 = "(1 - p)*beta*Lambda/(mu*k)"'
+
+
+def chain(step, length):
+    return 'a0 = "mu"\n' + "".join(f'a{i + 1} = "{step.format(f"a{i}")}"\n' for i in range(length))
+
+
+@pytest.mark.parametrize(
+    "definitions",
+    [
+        'x = "9^9^9^9"',
+        'x = "(mu + p + k)^10000"',
+        'x = "((mu + p)^100)^100"',
+        'x = "1e999999999"',
+        'x = "exp(exp(exp(9)))"',
+        'x = "1.0000001^1000000"',
+        'x = "9^(9^(9 + mu - mu))"',
+        'n = "9^9"\nx = "9^n"',
+        'n = "100*100"\nx = "(mu + p)^n"',
+        pytest.param(f'x = "{"(" * 10000}mu{")" * 10000}"', id="brackets"),
+        pytest.param(chain("{0}*{0} + 1", 40), id="doubling"),
+        pytest.param(chain("{0}", 2000), id="renaming"),
+        pytest.param("x = " + "[" * 10000, id="lists"),
+        pytest.param("x." * 10000 + "x = 1", id="dotted key"),
+        pytest.param("x = " + "9" * 5000, id="integer"),
+    ],
+)
+def test_formulas_past_a_limit(sir, problems, definitions):
+    assert "limit" in problems(sir(R0, definitions))[0]
+
+
+@pytest.mark.parametrize("formula", ["Lambda^Lambda^Lambda^Lambda", "(S + I)^(Lambda^4)"])
+def test_a_power_hidden_behind_a_scenarios_values(sir, problems, formula):
+    claim = f'[[claims]]\nid = "c"\nkind = "relation"\nprinted = "{formula} > 0"\n'
+    assert loads(sir(add=claim)).claims
+    assert "the values of `base`" in problems(sir(add=claim + 'scenario = "base"'))[0]
+    assert "the values of `base`" in problems(sir(R0, f'x = "{formula}"'))[0]
+
+
+def test_large_but_real_formulas_pass(sir):
+    definitions = 'x = "(1 - 1/365)^365*10^300*mu^100*exp(-700)"\ny = "sqrt(-1)*0^Lambda"\n' + chain("{0}*p", 60)
+    assert "a60" in loads(sir(R0, definitions)).printed_models["main"].definitions
+
+
+def test_counts(sir, problems):
+    states = "".join(f'X{i} = "0"\n' for i in range(limits.STATES))
+    assert "more states" in problems(sir('I = "beta', states + 'I = "beta'))[0]
+    assert "more claims" in problems(sir(add="[[claims]]\n" * (limits.CLAIMS + 1)))[0]
+    alternatives = ", ".join(f"{name} = {list(range(1, 8))}" for name in ("beta", "gamma", "Lambda"))
+    assert "combinations" in problems(sir('Lambda = "10"', alternatives))[0]
+    assert len(problems(sir(add="[[claims]]\n" * 1000))) == limits.PROBLEMS + 1
+
+
+def test_file_size(tmp_path):
+    (tmp_path / "big.toml").write_bytes(b"#" * (limits.FILE_BYTES + 1))
+    with pytest.raises(InputError, match="larger than the limit"):
+        load(tmp_path / "big.toml")
