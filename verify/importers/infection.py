@@ -21,12 +21,14 @@ _MAX_TERMS = 2_000
 
 @dataclass(frozen=True)
 class Infection:
-    infected: tuple[str, ...]
+    infected: tuple[str, ...] = ()
     """In the order of the equations; empty if no infection was found."""
-    entered: frozenset[str]
+    entered: frozenset[str] = frozenset()
     """The infected states that new infections enter."""
-    transfers: frozenset[tuple[str, str]]
+    transfers: frozenset[tuple[str, str]] = frozenset()
     """The linear flows between different states, as (from, to)."""
+    renewing: frozenset[str] = frozenset()
+    """The states that flow into themselves, as by vertical transmission."""
 
 
 def infer_infected(equations: Mapping[str, Node], definitions: Mapping[str, Node] | None = None) -> tuple[str, ...]:
@@ -59,14 +61,22 @@ def trace_infection(equations: Mapping[str, Node], definitions: Mapping[str, Nod
     entered = {state for state, victim in closed if victim not in cycles} or {state for state, _ in closed}
     infected = {member for state in entered for member in cycle(state)}
     if not infected:
-        # With the susceptibles eliminated, as in β(1 − I)I, an infection is a cycle that cannot start from zero.
-        for state in (state for source, state in linear if source in reach[state]):
-            members = cycle(state)
-            if all(states & members for member in members for states in inflows[member]):
-                infected |= members
+        growing = {state for state in terms if all(states <= {state} for _, states in terms[state])}
+        infected = _dormant(inflows, growing) or _dormant(inflows, set())
     infected = infected or {state for state in terms if any(len(states) > 1 for states in inflows[state])}
     transfers = frozenset((source, state) for source, state in linear if source != state)
-    return Infection(tuple(state for state in terms if state in infected), frozenset(entered), transfers)
+    renewing = frozenset(state for source, state in linear if source == state)
+    return Infection(tuple(state for state in terms if state in infected), frozenset(entered), transfers, renewing)
+
+
+def _dormant(inflows: Mapping[str, list[frozenset[str]]], present: set[str]) -> set[str]:
+    """The states on cycles that cannot start from zero: the infection where the susceptibles are written 1 − I."""
+    while more := {state for state in inflows.keys() - present if any(states <= present for states in inflows[state])}:
+        present = present | more
+    edges = {(source, state) for state in inflows.keys() - present for states in inflows[state] for source in states}
+    edges = {(source, state) for source, state in edges if source not in present}
+    reach = _distances(inflows, edges)
+    return {state for source, state in edges if source in reach[state]}
 
 
 def _distances(states: Iterable[str], edges: set[tuple[str, str]]) -> dict[str, dict[str, int]]:

@@ -13,6 +13,7 @@ from verify.formulas.typeset.scanning import scan
 
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _VARIANT = re.compile(r"(?<![A-Za-z])var(?=(?:epsilon|phi)(?![a-z]))")
+_GREEK_HEAD = re.compile("|".join(symbols.GREEK))
 _LONGEST_RUN = 200
 
 Split = tuple[tuple[str, Sequence[Letter]], ...]
@@ -46,8 +47,17 @@ def canonical_name(text: str) -> str:
     return _usual(spelling)
 
 
+def is_latin(name: str) -> bool:
+    return name.split("_")[0].rstrip("0123456789") not in symbols.GREEK
+
+
 def _usual(spelling: str) -> str:
     return spelling.replace("varepsilon", "epsilon")
+
+
+def _flatten(name: str) -> str:
+    """Without underscores, but so that ``p_i`` stays apart from ``pi``."""
+    return "\\" * bool(_GREEK_HEAD.match(name)) + name.replace("_", "")
 
 
 def two_readings(what: str, first: str, second: str, mend: str, column: int) -> FormulaError:
@@ -59,18 +69,18 @@ class Names:
 
     def __init__(self, declared: Iterable[str], *, latex: bool, single_letters: bool) -> None:
         self.declared = frozenset(declared)
-        self._latex, self._single_letters = latex, single_letters
+        self._latex, self.single_letters = latex, single_letters
         self._longest = max(map(len, self.declared), default=0)
         self._flattened: dict[str, list[str]] = {}
         for name in sorted(self.declared):
-            self._flattened.setdefault(name.replace("_", ""), []).append(name)
+            self._flattened.setdefault(_flatten(name), []).append(name)
 
     def find(self, spelling: str, column: int) -> str | None:
         """The declared name with this spelling; failing that, the one that differs in underscores alone."""
         for form in (spelling, _usual(spelling), _VARIANT.sub("", spelling)):
             if form in self.declared:
                 return form
-            match self._flattened.get(form.replace("_", ""), []):
+            match self._flattened.get(_flatten(form), []):
                 case [name]:
                     return name
                 case [first, second, *_]:
@@ -81,11 +91,20 @@ class Names:
         """The one way to read letters that touch as names."""
         if len(run) > _LONGEST_RUN:
             raise FormulaError(f"more than {_LONGEST_RUN} letters run together", "space the names", run[0].column)
-        if not self._single_letters and (whole := self._declared_split(run)):
+        if not self.single_letters and (whole := self._declared_split(run)):
             return whole
-        cuts = [at for at in range(1, len(run)) if self._apart(run[at - 1], run[at])]
+        joined = self._inside_words(run) if self.single_letters else set()
+        cuts = [at for at in range(1, len(run)) if at not in joined and self._apart(run[at - 1], run[at])]
         words = [run[start:end] for start, end in pairwise([0, *cuts, len(run)])]
         return tuple(piece for word in words for piece in self._declared_split(word) or self._undeclared(word))
+
+    def _inside_words(self, run: Sequence[Letter]) -> set[int]:
+        """The places in the run that lie within a declared name of several letters, such as a state SV."""
+        spans = ((start, end) for start in range(len(run)) for end in range(start + 2, start + self._longest + 1))
+        words = [(start, end) for start, end in spans if end <= len(run) and _spell(run[start:end]) in self.declared]
+        return {
+            at for start, end in words if _spell(run[start:end]) not in symbols.GREEK for at in range(start + 1, end)
+        }
 
     def _apart(self, left: Letter, right: Letter) -> bool:
         """Whether two letters that touch are different names whatever is declared."""
@@ -93,7 +112,7 @@ class Names:
             return False
         if left.subscript:
             return self._latex
-        return self._single_letters or left.base in symbols.GREEK or right.base in symbols.GREEK
+        return self.single_letters or left.base in symbols.GREEK or right.base in symbols.GREEK
 
     def _declared_split(self, run: Sequence[Letter]) -> Split | None:
         # Two splits of each tail are enough to show an ambiguity, which keeps the work quadratic.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -14,7 +14,7 @@ from lark.lexer import Lexer
 from verify.errors import FormulaError
 from verify.formulas import tree
 from verify.formulas.tree import And, Call, Comparison, Inverse, Name, Neg, Node, Number, Or, Power, Product, Sum
-from verify.formulas.typeset.naming import Names, two_readings
+from verify.formulas.typeset.naming import Names, is_latin, two_readings
 from verify.formulas.typeset.scanning import is_latex, scan
 from verify.formulas.typeset.tokens import Tokenizer
 
@@ -48,14 +48,14 @@ def parse_typeset(
     text: str,
     names: Iterable[str],
     *,
-    varying: Collection[str] | None = None,
+    varying: Callable[[str], bool] = is_latin,
     starred: Collection[str] = (),
     single_letters: bool = False,
 ) -> Node:
     """Read a formula or a condition written in LaTeX or Unicode. Where two readings remain, raise `FormulaError`.
 
     ``names`` are the declared names, which split runs of letters. An undeclared name is returned as it is spelt.
-    ``varying`` are the names that may carry ``(t)``: by default, all but Greek letters. ``starred`` are the names
+    ``varying`` says which names may carry ``(t)``: by default, all but Greek letters. ``starred`` are the names
     whose star marks their value at an equilibrium, so that ``S^*`` is ``S``; any other ``S^*`` is ``S_star``.
     With ``single_letters`` every italic letter is a name of its own, as in a manuscript.
     """

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from lark import Token
@@ -26,7 +26,7 @@ _ENDS_OPERAND = ("NAME", "NUMBER", "CLOSE", "END", "UNBAR")
 class Tokenizer:
     names: Names
     latex: bool
-    varying: Collection[str] | None
+    varying: Callable[[str], bool]
     starred: Collection[str]
     tokens: list[Token] = field(default_factory=list)
     _forms: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -265,7 +265,8 @@ class Tokenizer:
                 self._euler = None if run[0].font else column
                 self._emit("EULER", "e", column)
                 return at
-            if not (label(_argument(glyphs, at + 1, at)) or "").isdigit():
+            raised = label(run[0].exponent or _argument(glyphs, at + 1, at)) or ""
+            if not (raised.isdigit() or (self.names.single_letters and raised in self.names.declared)):
                 raise _euler_or_name(column)
         pieces = self.names.split(run)
         if self.tokens and self.tokens[-1].type == "POWER" and len(pieces) > 1 and len(pieces[0][1]) > 1:
@@ -274,15 +275,15 @@ class Tokenizer:
             self._name(name, letters)
         name, letters = pieces[-1]
         exponent = letters[-1].exponent
-        raised = exponent or (_argument(glyphs, at + 1, at) if at < len(glyphs) and glyphs[at].is_sign("^") else ())
-        if labelled := self._labelled(name, raised, column):
+        script = exponent or (_argument(glyphs, at + 1, at) if at < len(glyphs) and glyphs[at].is_sign("^") else ())
+        if labelled := self._labelled(name, script, column):
             name, at, exponent = labelled, at if exponent else at + 2, ()
             bracket = _bracket(glyphs, at)
         self._name(name, letters)
         if exponent:
             self._emit("POWER", "^", column)
             self._braced(exponent, column)
-        elif raised and not labelled and (later := _bracket(glyphs, at + 2)) and label(later[0]) == "t":
+        elif script and not labelled and (later := _bracket(glyphs, at + 2)) and label(later[0]) == "t":
             # I^2(t) is the square of I(t).
             self._power(glyphs, at)
             at, bracket = at + 2, later
@@ -344,8 +345,7 @@ class Tokenizer:
             if single[1] < len(inside) and inside[single[1]].is_sign("-", "+"):
                 raise FormulaError(f"{name}(t …) has a delay, and delays are out of scope", "", column)
             if single[1] == len(inside):
-                greek = name.split("_")[0].rstrip("0123456789") in symbols.GREEK
-                if greek if self.varying is None else name not in self.varying:
+                if not self.varying(name):
                     cause = f"{name}(t) changes with time, and parameters that change with time are out of scope"
                     raise FormulaError(cause, "if it is a state or an abbreviation, leave out the (t)", column)
                 return end
