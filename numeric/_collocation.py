@@ -14,6 +14,7 @@ import numpy as np
 from numeric._arithmetic import FLOAT64, Array, floats
 from numeric._field import Field
 from numeric._memory import Memory
+from numeric._mesh import Interval
 
 _ITERATIONS = 12
 # What one float64 solve can be trusted to gain, however close the guess.
@@ -24,6 +25,7 @@ _NOISE_LIMIT = 1e-5
 class Collocation:
     values: Array
     rates: Array
+    jacobian: Array
     scale: Array
     """The size of each state over the step, as a column."""
 
@@ -31,17 +33,16 @@ class Collocation:
         self,
         field: Field,
         memories: Sequence[tuple[slice, Memory]],
-        level: int,
-        index: int,
+        interval: Interval,
         times: Array | None,
         floor: Array,
     ) -> None:
         self._field, self._times, self._floor = field, times, floor
         self._last_change = np.inf
-        self._groups = [(rows, memory, memory.gain(level), memory.integral(index)) for rows, memory in memories]
+        self._groups = [(rows, memory, memory.gain(interval), memory.integral(interval)) for rows, memory in memories]
         histories, weights = [], []
         for _, memory, gain, integral in self._groups:
-            histories.append(memory.history(level, gain))
+            histories.append(memory.history(interval, gain))
             weight = float(gain) * integral.rough
             weights.append(weight if memory.instant is None else weight + float(memory.instant) * np.eye(len(weight)))
         if len(weights) == 1:
@@ -69,7 +70,7 @@ class Collocation:
     def noise(self) -> Array:
         """How far rounding alone moves each state, relative to its scale: the response to a typical rounding error."""
         values = np.abs(floats(self.values))
-        sizes = self._field.magnitude(self._times, self.values) + (np.abs(self._jacobian) * values).sum(axis=1)
+        sizes = self._field.magnitude(self._times, self.values) + (np.abs(self.jacobian) * values).sum(axis=1)
         sizes = np.matmul(sizes[:, None], np.abs(self._weights))[:, 0] + np.abs(floats(self._history)) + values
         response = np.linalg.solve(self._matrix, (sizes / self._matrix_scale).reshape(-1, 1) * _signs(values.size))
         relative = np.abs(response).reshape(len(values), -1).max(axis=1, keepdims=True)
@@ -116,7 +117,7 @@ class Collocation:
                 change = np.linalg.solve(matrix, residual.ravel()).reshape(values.shape) * scale
             except np.linalg.LinAlgError:
                 return False
-            self._jacobian, self._matrix, self._matrix_scale = jacobian, matrix, scale
+            self.jacobian, self._matrix, self._matrix_scale = jacobian, matrix, scale
             self.values = values = values + change
             self.scale = scale = np.maximum(np.abs(floats(values)).max(axis=1, keepdims=True), self._floor)
             relative = np.abs(change) / scale

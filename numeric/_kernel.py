@@ -16,7 +16,7 @@ from __future__ import annotations
 import math
 from contextlib import AbstractContextManager
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,9 @@ from flint import arb, arb_mat
 
 from numeric._arithmetic import Array, Packed, ball, unpack
 from numeric._nodes import Nodes
+
+# Below this octave the nodes' own quadrature integrates exp(Xc) exactly; from it up, tables are doubled.
+_DOUBLING = -3
 
 
 class Octave(NamedTuple):
@@ -46,10 +49,10 @@ class Window(NamedTuple):
 
 
 class Modes:
-    """The part that does not depend on the order."""
+    """The part that does not depend on the order. For steps that span several units, each X is that much larger."""
 
-    def __init__(self, nodes: Nodes) -> None:
-        self.nodes, self.arithmetic = nodes, nodes.arithmetic
+    def __init__(self, nodes: Nodes, span: int) -> None:
+        self.nodes, self.arithmetic, self._span = nodes, nodes.arithmetic, span
         arithmetic = nodes.arithmetic
         # Multiprecision arithmetic carries guard bits against rounding, which the kernel need not match.
         bits = max(53, arithmetic.bits - 16)
@@ -63,12 +66,15 @@ class Modes:
             self._ratios = [arb(2) ** (arb(j) / self.per_octave) for j in range(self.per_octave)]
         self._halves = [arithmetic.pack(nodes.interpolation((nodes.points + side) / 2)) for side in (0, 1)]
         self._octaves: dict[int, Octave] = {}
+
+    @cached_property
+    def slower(self) -> Packed:
+        """From the anchor modes to the octave below them."""
         with self.guarded():
             below = [ratio / 2 for ratio in self._ratios]
             slower = self.extrapolate([[x**k for x in below] for k in range(self.anchors)])
             slower = slower * np.array(below) / np.array([arb(2) ** i for i in range(self.anchors)])[:, None]
-        self.slower = arithmetic.pack(arithmetic.array(slower))
-        """From the anchor modes to the octave below them."""
+        return self.arithmetic.pack(self.arithmetic.array(slower))
 
     def guarded(self) -> AbstractContextManager[None]:
         return self.arithmetic.active(self.anchors**2 + 32)
@@ -80,16 +86,16 @@ class Modes:
 
     def octave(self, k: int) -> Octave:
         if k not in self._octaves:
-            for missing in range(min(k, 0), k + 1):
+            for missing in range(min(k, _DOUBLING), k + 1):
                 if missing not in self._octaves:
                     self._octaves[missing] = self._build(missing)
         return self._octaves[k]
 
     def _build(self, k: int) -> Octave:
         arithmetic, nodes = self.arithmetic, self.nodes
-        rates = arithmetic.array(self._ratios) * 2.0**k
+        rates = arithmetic.array(self._ratios) * (self._span * 2.0**k)
         fade = self._faded(rates[:, None] * nodes.points)
-        if k < 0:
+        if k < _DOUBLING:
             uptake = nodes.weights[:, None] * rates * self._faded((1 - nodes.points)[:, None] * rates)
         else:
             # A step is two half steps, each exact for a polynomial.
@@ -109,8 +115,8 @@ class Kernel:
     """The tables for one order."""
 
     def __init__(self, nodes: Nodes, order: Fraction) -> None:
-        self.modes = modes = _modes(nodes)
-        self._order, self._arithmetic = order, nodes.arithmetic
+        modes = modes_for(nodes, 1)
+        self._nodes, self._order, self._arithmetic = nodes, order, nodes.arithmetic
         with modes.guarded():
             alpha, spacing = ball(order), arb(2).log() / modes.per_octave
             self._factor = spacing * ball(min(order, 1 - order)).sin_pi() / arb.pi()
@@ -119,8 +125,8 @@ class Kernel:
             self._tail = self._arithmetic.array([1 + x * arb(2) ** (i * (alpha - 1)) for i, x in enumerate(tail)])
         self.window = lru_cache(maxsize=64 if nodes.count < 30 else 12)(self._window)
 
-    def _window(self, lowest: int) -> Window:
-        modes, arithmetic = self.modes, self._arithmetic
+    def _window(self, lowest: int, span: int) -> Window:
+        modes, arithmetic = modes_for(self._nodes, span), self._arithmetic
         octaves = [modes.octave(k) for k in range(lowest, modes.top)]
         rates, decay, fade = (np.concatenate([octave[part] for octave in octaves]) for part in range(3))
         weights = arithmetic.array([self._factor]) * rates ** -arithmetic.number(self._order)
@@ -141,7 +147,7 @@ class Opening(NamedTuple):
 @lru_cache(maxsize=32)
 def opening(nodes: Nodes, grading: Fraction) -> Opening:
     """The first half of the step is the same kind of step, so each octave follows from the one below."""
-    modes, arithmetic = _modes(nodes), nodes.arithmetic
+    modes, arithmetic = modes_for(nodes, 1), nodes.arithmetic
     gamma = arithmetic.number(grading)
     early = arithmetic.pack(nodes.interpolation(nodes.points * arithmetic.number(Fraction(1, 2)) ** gamma))
     late = arithmetic.pack(nodes.interpolation(arithmetic.array(((nodes.points + 1) / 2) ** gamma)))
@@ -167,12 +173,12 @@ def kernel(nodes: Nodes, order: Fraction) -> Kernel:
 
 
 @lru_cache(maxsize=16)
-def _modes(nodes: Nodes) -> Modes:
-    return Modes(nodes)
+def modes_for(nodes: Nodes, span: int) -> Modes:
+    return Modes(nodes, span)
 
 
 def _slow_tail(bits: int) -> tuple[int, int]:
-    """The least depth q, and the count n, for which the interpolation error ∏(2^(i−q)/(i + 1)), i < n, is negligible."""
+    """The least depth q, and the count n, that make the interpolation error ∏ 2^(i−q)/(i + 1), i < n, negligible."""
     depth = 1
     while True:
         error, count = 0.0, 0

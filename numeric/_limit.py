@@ -11,6 +11,7 @@ import mpmath
 import numpy as np
 import sympy
 
+from numeric._accuracy import Accuracy
 from numeric._arithmetic import floats
 from numeric._errors import NumericError
 from numeric._estimate import Estimate, propagate
@@ -20,7 +21,7 @@ from numeric._path import Path
 from numeric._problem import Name, Problem, by_symbol, pose
 from numeric._settling import Settling
 from numeric._states import StateValues, confirmed_digits
-from numeric._stepper import Accuracy, Stepper
+from numeric._stepper import Stepper
 from numeric._wording import JUMP_NOTE, ending, html_table, shown
 
 _RETRIES = 1
@@ -103,6 +104,8 @@ def _integrate(problem: Problem, digits: int, nonnegative: bool, max_steps: int)
         errors = StateValues(dict.fromkeys(problem.states, mpmath.mpf(0)))
         return Limit(Outcome.SETTLED, "The solution starts at an equilibrium.", mpmath.mpf(0), values, errors, digits)
     sought = max(digits, 6)
+    # Rounding makes a conserved total drift like t^β, which has to reach 10^(digits/2).
+    spare = sought // 2 if sought > 9 and problem.lowest_order < 1 else 0
 
     def run(accuracy: Accuracy, guide: Path | None) -> tuple[Path, Settling]:
         watch = Settling(problem, sought + 0.7)
@@ -111,18 +114,22 @@ def _integrate(problem: Problem, digits: int, nonnegative: bool, max_steps: int)
         )
         return stepper.run(), watch
 
-    loose = run(Accuracy(sought + 2, jitter=True), None)
+    loose = run(Accuracy(sought + 2, loose=True, spare=spare), None)
     if loose[0].outcome in (Outcome.OUT_OF_STEPS, Outcome.DID_NOT_SETTLE):
         return _unsettled(problem, loose[0])
     for retry in range(_RETRIES + 1):
-        tight = run(Accuracy(sought + 3.5 + 4 * retry), loose[0])
+        tight = run(Accuracy(sought + 3.5 + 4 * retry, spare=spare), loose[0])
+        if tight[0].outcome is Outcome.OUT_OF_STEPS:
+            return _unsettled(problem, tight[0])
         if tight[0].outcome is not loose[0].outcome:
-            result = _unsettled(problem, tight[0], Outcome.DID_NOT_SETTLE)
+            result = _unsettled(problem, tight[0], Outcome.SENSITIVE)
         elif tight[0].outcome is not Outcome.SETTLED:
             return _unsettled(problem, tight[0])
+        elif tight[0].parting(loose[0]):
+            result = _unsettled(problem, tight[0], Outcome.SENSITIVE)
         else:
             result = _compare(problem, loose[1], tight[1], tight[0], digits)
-        if result.outcome is Outcome.SETTLED or tight[0].outcome is Outcome.OUT_OF_STEPS:
+        if result.outcome is Outcome.SETTLED:
             break
         loose = tight
     return result
@@ -146,17 +153,17 @@ def _compare(problem: Problem, loose: Settling, tight: Settling, path: Path, dig
         values[state], errors[state] = arithmetic.mpf(value), mpmath.mpf(float(error))
         confirmed = confirmed_digits(values[state] or peak, errors[state], confirmed)
     if not confirmed:
-        return _unsettled(problem, path, Outcome.DID_NOT_SETTLE)
+        return _unsettled(problem, path, Outcome.SENSITIVE)
     outcome = Outcome.SETTLED if confirmed == digits else Outcome.IMPRECISE
     message = f"The solution settled, with {confirmed} confirmed digits. {outcome.advice}".strip()
-    notes = (JUMP_NOTE,) if any(operator.instant for _, operator in problem.groups) else ()
+    notes = (JUMP_NOTE,) if problem.instantaneous else ()
     return Limit(outcome, message, to_mpf(path.end), StateValues(values), StateValues(errors), confirmed, notes=notes)
 
 
 def _match(result: Limit, points: list[dict[sympy.Symbol, Fraction]]) -> int | None:
-    near = [
-        point
-        for point in points
-        if point and all(abs(result.values[x] - to_mpf(point[x])) <= _MATCH_MARGIN * result.errors[x] for x in point)
-    ]
+    def agrees(state: sympy.Symbol, exact: Fraction) -> bool:
+        value = result.values[state]
+        return abs(value - to_mpf(exact)) <= _MATCH_MARGIN * result.errors[state] + abs(value) / 10**result.digits
+
+    near = [point for point in points if point and all(agrees(*entry) for entry in point.items())]
     return points.index(near[0]) if near and all(point == near[0] for point in near) else None

@@ -1,7 +1,6 @@
 """What a group of states with one operator remembers of its past.
 
-A step has the length h = unit·2^level and starts at index·h. On it the group's equation is Y = history + F·W,
-where Y and F hold y and f at the nodes.
+On a step the group's equation is Y = history + F·W, where Y and F hold y and f at the nodes.
 """
 
 from __future__ import annotations
@@ -14,7 +13,8 @@ import numpy as np
 from flint import arb
 
 from numeric._arithmetic import Array, Packed, Scalar, ball, floats
-from numeric._kernel import kernel, opening
+from numeric._kernel import kernel, modes_for, opening
+from numeric._mesh import Interval
 from numeric._nodes import Nodes
 from numeric._problem import Operator
 
@@ -41,25 +41,25 @@ class Memory:
         self._base = initial[:, None]
         with self._arithmetic.active(32):
             gain = ball(operator.weight) * ball(unit) ** ball(operator.order)
-        self._gain = self._arithmetic.array([gain])[0]
-        self._gains: dict[int, Scalar] = {}
-        self._two = self._arithmetic.array([arb(2)])[0]
+        self._gain, self._one = self._arithmetic.array([gain, arb(1)])
+        self._gains: dict[tuple[int, int], Scalar] = {}
 
-    def integral(self, index: int) -> Integral:
-        return self._integrals[index > 0]
+    def integral(self, interval: Interval) -> Integral:
+        return self._integrals[interval.position > 0]
 
-    def gain(self, level: int) -> Scalar:
+    def gain(self, interval: Interval) -> Scalar:
         """b·hᵝ. The exponent is split exactly, since h itself can leave float64's range at a small order."""
-        whole, rest = divmod(level * self._order.numerator, self._order.denominator)
-        if rest not in self._gains:
-            part = self._arithmetic.number(Fraction(rest, self._order.denominator))
-            self._gains[rest] = self._gain * self._two**part
-        return self._gains[rest] * self._two**whole
+        order, number, two = self._order, self._arithmetic.number, 2 * self._one
+        whole, rest = divmod(interval.level * order.numerator, order.denominator)
+        if (key := (rest, interval.span)) not in self._gains:
+            stretch = (interval.span * self._one) ** number(order)
+            self._gains[key] = self._gain * stretch * two ** number(Fraction(rest, order.denominator))
+        return self._gains[key] * two**whole
 
-    def history(self, level: int, gain: Scalar) -> Array:
+    def history(self, interval: Interval, gain: Scalar) -> Array:
         return self._base
 
-    def advance(self, level: int, index: int, values: Array, rates: Array) -> None:
+    def advance(self, interval: Interval, values: Array, rates: Array) -> None:
         self._base = values[:, -1:] if self.instant is None else values[:, -1:] - self.instant * rates[:, -1:]
 
 
@@ -68,45 +68,42 @@ class FadingMemory(Memory):
 
     def __init__(self, nodes: Nodes, operator: Operator, grading: Fraction, unit: Fraction, initial: Array) -> None:
         super().__init__(nodes, operator, grading, unit, initial)
-        self._kernel = kernel(nodes, operator.order)
-        self._modes: Array | None = None
+        self._kernel, self._tables = kernel(nodes, operator.order), modes_for(nodes, 1)
+        self._modes = initial[:, None][:, :0]
         self._slowest = 0
         """The slowest mode has λ·unit = 2^slowest."""
-        self._last = 0, initial
+        self._last = Interval(0, 0), initial
 
-    def history(self, level: int, gain: Scalar) -> Array:
-        if self._modes is None:
+    def history(self, interval: Interval, gain: Scalar) -> Array:
+        if not interval.position:
             return self._base
-        window = self._kernel.window(self._slowest + level)
-        return self._base + gain * self._arithmetic.dot(self._fitted(level), window.recall)
+        self._fit(interval)
+        self._window = self._kernel.window(self._slowest + interval.level, interval.span)
+        return self._base + gain * self._arithmetic.dot(self._modes[:, : len(self._window.decay)], self._window.recall)
 
-    def advance(self, level: int, index: int, values: Array, rates: Array) -> None:
-        arithmetic, tables = self._arithmetic, self._kernel.modes
-        if index == 0:
-            first = opening(self._nodes, self._grading)
-            modes = arithmetic.dot(rates, first.uptake)
-            self._slowest = -tables.depth - level
-            self._last = level - 1, arithmetic.dot(rates, first.late_half)
+    def advance(self, interval: Interval, values: Array, rates: Array) -> None:
+        """Take in the step whose `history` was the last one asked for."""
+        dot = self._arithmetic.dot
+        if interval.position:
+            window = self._window
+            self._modes = self._modes[:, : len(window.decay)] * window.decay + dot(rates, window.uptake)
+            self._last = interval, rates
         else:
-            window = self._kernel.window(self._slowest + level)
-            modes = self._fitted(level) * window.decay + arithmetic.dot(rates, window.uptake)
-            self._last = level, rates
-        # The next step ends no later than the next power of two.
-        if self._slowest + level + (index + 1).bit_length() > -tables.depth:
-            anchors = modes[:, : tables.anchors * tables.per_octave : tables.per_octave]
-            modes = np.concatenate((arithmetic.dot(anchors, tables.slower), modes), axis=1)
-            self._slowest -= 1
-        self._modes = modes
+            first = opening(self._nodes, self._grading)
+            self._modes, self._slowest = dot(rates, first.uptake), -self._tables.depth - interval.level
+            self._last = Interval(interval.level - 1, 1), dot(rates, first.late_half)
 
-    def _fitted(self, level: int) -> Array:
-        """The modes that a step of this level needs. Faster ones than are stored remember only the last step."""
-        tables, modes = self._kernel.modes, self._modes
-        assert modes is not None
-        needed = tables.top - self._slowest - level
-        stored = modes.shape[1] // tables.per_octave
+    def _fit(self, interval: Interval) -> None:
+        """Add the modes that a step needs. Faster ones than are stored remember only the last step."""
+        tables, dot = self._tables, self._arithmetic.dot
+        octave = interval.level + (interval.position + interval.span - 1).bit_length()
+        while self._slowest + octave > -tables.depth:
+            anchors = self._modes[:, : tables.anchors * tables.per_octave : tables.per_octave]
+            self._modes = np.concatenate((dot(anchors, tables.slower), self._modes), axis=1)
+            self._slowest -= 1
+        stored, needed = self._modes.shape[1] // tables.per_octave, tables.top - self._slowest - interval.level
         if needed > stored:
-            last_level, rates = self._last
-            octaves = [tables.octave(self._slowest + last_level + k).uptake for k in range(stored, needed)]
-            faster = self._arithmetic.dot(rates, np.concatenate(octaves, axis=1))
-            self._modes = modes = np.concatenate((modes, faster), axis=1)
-        return modes[:, : needed * tables.per_octave]
+            last, rates = self._last
+            stretched = modes_for(self._nodes, last.span)
+            uptakes = [stretched.octave(self._slowest + last.level + k).uptake for k in range(stored, needed)]
+            self._modes = np.concatenate((self._modes, dot(rates, np.concatenate(uptakes, axis=1))), axis=1)

@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 
 from numeric._arithmetic import Arithmetic, Array, Packed, ball, floats, unpack
 
-_PREDICTOR_TERMS = 4
+_PREDICTOR_TERMS = 5
 
 
 class Nodes:

@@ -10,6 +10,7 @@ class Outcome(Enum):
     SETTLED = "settled"
     IMPRECISE = "confirmed fewer digits than were asked for"
     DID_NOT_SETTLE = "did not settle"
+    SENSITIVE = "depends on rounding errors"
     OUT_OF_STEPS = "ran out of steps"
     LEFT_ORTHANT = "left the non-negative orthant"
     BLEW_UP = "blew up"
@@ -32,7 +33,11 @@ _ADVICE = {
         "The solution may oscillate for ever, drift, or settle very slowly. "
         "Look at it over a finite time, or raise max_steps."
     ),
-    Outcome.OUT_OF_STEPS: "A lasting oscillation costs steps in proportion to the time. Stop earlier, or raise max_steps.",
+    Outcome.SENSITIVE: (
+        "Two runs went different ways, as they do from the boundary between two basins of attraction. "
+        "Ask for more digits, or move the initial values."
+    ),
+    Outcome.OUT_OF_STEPS: "An oscillation costs steps in proportion to the time. Stop earlier, or raise max_steps.",
     Outcome.LEFT_ORTHANT: (
         "Look for an outflow that does not vanish with its state. If negative values are meant, pass nonnegative=False."
     ),

@@ -76,7 +76,9 @@ def find_peak(
         ends = [height(Fraction(0)), height(until)]
         candidates += [_Candidate(0.0, ends[0]), _Candidate(end, ends[1])]
         best = max(candidates, key=lambda candidate: candidate.height.value)
-        rivals = [c for c in candidates if best.height.value - c.height.value <= best.height.error + c.height.error]
+        # The summits were placed in float64, so heights closer than that cannot be ranked.
+        slack = best.height.error + 16 * FLOAT64.epsilon * float(np.ptp(samples))
+        rivals = [c for c in candidates if best.height.value - c.height.value <= slack + c.height.error]
         spread = curve.uncertainty(best.time, end)
     sides = [height(moment(time)) for time in (max(best.time - spread, 0.0), best.time + spread)]
     # The true summit is within `spread`, so it is above this point by no more than the curve falls there.
@@ -84,8 +86,8 @@ def find_peak(
     if len(tops) > _MOST_CANDIDATES:
         skipped = tops[_MOST_CANDIDATES:]
         margin = max(2 * _vertex(times, samples, i) - samples[i] for i in skipped) - best.height.value
-        if margin > -error:
-            error, spread = max(error, margin), max(spread, np.abs(times[skipped] - best.time).max())
+        if margin > -slack:
+            error, spread = max(error, mpmath.mpf(margin)), max(spread, np.abs(times[skipped] - best.time).max())
     spread = max(spread, *(abs(rival.time - best.time) for rival in rivals))
     when = to_mpf(moment(best.time))
     return Peak(
@@ -117,12 +119,10 @@ class _Curve:
             times, states = grid, np.empty((0, len(grid)))
         else:
             path = self._runs[1]
-            nodes = path.nodes.rough
-            shares = [
-                step.position + nodes if step.position else nodes ** float(1 / path.grading) for step in path.steps
-            ]
-            lengths = [float(path.unit * Fraction(2) ** step.level) for step in path.steps]
-            times = np.concatenate([share * length for share, length in zip(shares, lengths, strict=True)])
+            spans = [step.interval for step in path.steps]
+            times = np.concatenate([float(x.at(0)) + float(x.length) * path.shares(x) for x in spans]) * float(
+                path.unit
+            )
             states = np.concatenate([floats(step.values) for step in path.steps], axis=1)
             if timed:
                 extra = floats(path.values([self._moment(time) for time in grid]))
@@ -165,8 +165,8 @@ class _Curve:
             weights = nodes.interpolation(variable)
             states = floats(arithmetic.dot(step.values, weights))
             rates = floats(arithmetic.dot(step.values, arithmetic.dot(nodes.differentiation, weights)))[:, 0]
-        speed = 1 / float(path.unit * Fraction(2) ** step.level)
-        if not step.position:
+        speed = 1 / max(float(path.unit * step.interval.length), 1e-300)
+        if not step.interval.position:
             speed = float(path.grading) * float(variable[0]) / time
         gradient = self._field.jacobian(times, states, with_time=True)[0, :, 0]
         parts = gradient * np.append(rates * speed, 1)

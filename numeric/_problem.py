@@ -13,13 +13,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
 
-from numeric._arithmetic import FLOAT64, Arithmetic
+from numeric._arithmetic import FLOAT64, Arithmetic, Array
 from numeric._errors import NumericError
 from numeric._exact import Number, exact, fraction, without_floats
 from numeric._field import Field, Values, bind
@@ -29,7 +30,7 @@ Name: TypeAlias = Any
 """A SymPy symbol, or its name."""
 
 DERIVATIVES = ("caputo", "ordinary", "caputo-fabrizio", "atangana-baleanu")
-CEILING = 1e100
+_SMALLEST_START, _LARGEST_START = Fraction(1, 10**140), 10**100
 _LOWEST_ORDER = Fraction(1, 1000)
 
 
@@ -53,13 +54,27 @@ class Problem:
     """The parameters, and the states that do not move."""
     time: sympy.Symbol | None
 
-    @property
+    @cached_property
+    def lowest_order(self) -> Fraction:
+        return min(operator.order for _, operator in self.groups)
+
+    @cached_property
+    def instantaneous(self) -> bool:
+        """Whether some a is not zero, so that the states can jump at t = 0."""
+        return any(operator.instant for _, operator in self.groups)
+
+    def column(self, part: Literal["instant", "weight"]) -> Array:
+        """The a or the b of each moving state."""
+        return np.array([[float(getattr(op, part))] for rows, op in self.groups for _ in range(rows.start, rows.stop)])
+
+    @cached_property
     def autonomous(self) -> bool:
         return self.time not in self.formulas.symbols
 
     def field(self, arithmetic: Arithmetic = FLOAT64, jitter: bool = False) -> Field:
         return bind(self.formulas, self.values, arithmetic, jitter)
 
+    @cached_property
     def grading(self) -> Fraction:
         """The γ for which the solution is, as nearly as can be, a power series in t^γ at the start."""
         orders = [operator.order for _, operator in self.groups] + ([] if self.autonomous else [Fraction(1)])
@@ -90,8 +105,8 @@ def pose(
     start = {state: exact(x, f"initial[{state.name}]") for state, x in _per_state(initial, states, "initial").items()}
     ratios = {state: fraction(value, f"initial[{state.name}]") for state, value in start.items()}
     for state, ratio in ratios.items():
-        if abs(ratio.numerator) > ratio.denominator * int(CEILING):
-            raise NumericError(f"initial[{state.name}] is beyond 1e100; rescale the model")
+        if ratio and not _SMALLEST_START <= abs(ratio) <= _LARGEST_START:
+            raise NumericError(f"initial[{state.name}] must be 0, or from 1e-140 to 1e100 in size; rescale the model")
     operators = _operators(states, order, derivative, normalisation)
 
     def posed(moving: tuple[sympy.Symbol, ...], values: Values) -> Problem:

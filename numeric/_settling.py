@@ -7,8 +7,7 @@ least doubled, and that leading term is removed by Richardson extrapolation. A r
 2. a Newton step on f = 0 from their limit is within the tolerance too, which a slow drift fails;
 3. no eigenvalue there is unstable, which a pause beside a saddle fails (as between two waves of an epidemic).
 
-The third uses Matignon's criterion: an eigenvalue μ of (I − aJ)⁻¹bJ is unstable if |arg μ| < βπ/2. With several
-orders it takes the lowest. This is numerical evidence, not a proof.
+This is numerical evidence, not a proof.
 """
 
 from __future__ import annotations
@@ -21,8 +20,10 @@ from numeric._arithmetic import Array, floats
 from numeric._outcome import Outcome
 from numeric._path import Path
 from numeric._problem import Problem
+from numeric._stability import spectrum
 
-_MOST_SAMPLES = 480
+# The search ends when t^β passes 2 to this power.
+_HORIZON = 480
 
 
 class Settling:
@@ -33,32 +34,30 @@ class Settling:
 
     def __init__(self, problem: Problem, digits: float) -> None:
         self._problem, self._tolerance = problem, 10.0**-digits
-        self._order = min(operator.order for _, operator in problem.groups)
+        self._order = problem.lowest_order
         self._stride = math.ceil(1 / self._order)
         self._samples: list[Array] = []
         self._limits: list[Array] = []
-        self._due: int | None = None
+        self._octave = 0
         self.peaks = np.array([abs(float(problem.initial[state])) for state in problem.moving])
 
     def __call__(self, path: Path) -> Outcome | None:
         step = path.steps[-1]
         latest = step.values[:, -1]
         self.peaks = np.maximum(self.peaks, np.abs(floats(latest)))
-        if (step.position + 1).bit_count() != 1:
+        octave, odd_part = step.interval.end
+        if odd_part != 1 or (self._samples and octave < self._octave + self._stride):
             return None
-        octave = step.level + step.position.bit_length()
-        if self._due is not None and octave < self._due:
-            return None
-        self._due = octave + self._stride
         if self._order == 1:
             self._limits.append(latest)
         elif self._samples:
-            number = path.nodes.arithmetic.number
-            self._limits.append(latest + (latest - self._samples[-1]) / (2 ** number(self._order * self._stride) - 1))
+            shrinkage = 2 ** path.nodes.arithmetic.number(self._order * (octave - self._octave))
+            self._limits.append(latest + (latest - self._samples[-1]) / (shrinkage - 1))
+        self._octave = octave
         self._samples.append(latest)
         if len(self._limits) >= 3 and self._settled(path):
             return Outcome.SETTLED
-        return Outcome.DID_NOT_SETTLE if len(self._samples) > _MOST_SAMPLES else None
+        return Outcome.DID_NOT_SETTLE if octave * self._order > _HORIZON else None
 
     def _settled(self, path: Path) -> bool:
         first, second, values = self._limits[-3:]
@@ -93,21 +92,11 @@ class Settling:
         scaled = jacobian * scale / rows[:, None]
         distance = np.linalg.lstsq(scaled, rates / rows, rcond=1e-13)[0]
         leftover = scaled.dot(distance) - rates / rows
-        if max(np.abs(distance).max(), np.abs(leftover).max()) > self._tolerance or self._unstable(jacobian):
+        if max(np.abs(distance).max(), np.abs(leftover).max()) > self._tolerance:
+            return False
+        # The point is known only to the tolerance, and so are its eigenvalues.
+        if spectrum(self._problem, jacobian, max(self._tolerance, 1e-13)).growth:
             return False
         self.values = point[:, 0]
         self.errors = errors + np.abs(floats(values - self.values)) + np.abs(distance) * scale
         return True
-
-    def _unstable(self, jacobian: Array) -> bool:
-        operators = [op for rows, op in self._problem.groups for _ in range(rows.start, rows.stop)]
-        instant, weight = (np.array([[float(op[part])] for op in operators]) for part in (1, 2))
-        try:
-            eigenvalues = np.linalg.eigvals(
-                np.linalg.solve(np.eye(len(jacobian)) - instant * jacobian, weight * jacobian)
-            )
-        except np.linalg.LinAlgError:
-            return True
-        # The point is known only to the tolerance, so an eigenvalue that close to zero has no sign.
-        significant = np.abs(eigenvalues) > max(self._tolerance, 1e-13) * np.abs(eigenvalues).max()
-        return bool((significant & (np.abs(np.angle(eigenvalues)) < self._order * math.pi / 2 - 1e-9)).any())

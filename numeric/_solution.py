@@ -46,6 +46,7 @@ class Solution:
         self._problem, self._until, self._asked, self._runs = problem, until, digits, runs
         self._end = min(run.end for run in runs) if runs else until
         self._stopped = next((run for run in reversed(runs or ()) if run.outcome is not Outcome.REACHED), None)
+        self._parting = runs[1].parting(runs[0]) if runs else None
         self.states = problem.states
 
     @property
@@ -95,7 +96,7 @@ class Solution:
     @cached_property
     def jump(self) -> Snapshot | None:
         """The states just after t = 0, where the derivative makes them jump there; otherwise None."""
-        if not self._end or not any(operator.instant for _, operator in self._problem.groups):
+        if not self._end or not self._problem.instantaneous:
             return None
         after, before = self._snapshot(Fraction(0)), self.at(0)
         return after if any(abs(after[x] - before[x]) > after.errors[x] for x in self.states) else None
@@ -167,12 +168,14 @@ class Solution:
         loose, tight = self._runs
         step, share = tight.locate(time)
         # The two runs can cross by chance, so they are also compared a little way off.
-        nearby = step.at(share - _NEIGHBOUR if share > _NEIGHBOUR else share + _NEIGHBOUR) * tight.unit
+        nearby = step.interval.at(share - _NEIGHBOUR if share > _NEIGHBOUR else share + _NEIGHBOUR) * tight.unit
         times = [time, min(nearby, self._end)]
         values, arithmetic = tight.values(times), tight.nodes.arithmetic
         with arithmetic.active():
             gap = np.abs(floats(values - loose.values(times))).max(axis=1)
         rounding = 16 * arithmetic.epsilon * np.abs(floats(step.values)).max(axis=1)
+        if self._parting and time > self._parting.time:
+            gap = np.maximum(gap, self._parting.sizes)
         return values[:, 0], 2 * gap + 2 * step.error + rounding + FLOOR
 
     def __repr__(self) -> str:

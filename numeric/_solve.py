@@ -7,13 +7,14 @@ from typing import Any
 
 import sympy
 
+from numeric._accuracy import Accuracy
 from numeric._errors import NumericError
 from numeric._exact import Number, fraction, whole
 from numeric._outcome import Outcome
 from numeric._path import Path
 from numeric._problem import Name, pose
 from numeric._solution import Solution
-from numeric._stepper import FLOOR, Accuracy, Stepper
+from numeric._stepper import FLOOR, Stepper
 
 _RETRIES = 2
 
@@ -63,7 +64,7 @@ def solve(
         return Stepper(problem, accuracy, end, max_steps=max_steps, nonnegative=nonnegative, guide=guide).run()
 
     sought = max(digits, 6) + 1.5
-    loose = run(Accuracy(sought - 1.5 + 0.3, jitter=True), None)
+    loose = run(Accuracy(sought - 1.2, loose=True), None)
     for _ in range(_RETRIES + 1):
         tight = run(Accuracy(sought), loose)
         solution = Solution(problem, end, digits, (loose, tight))

@@ -23,22 +23,23 @@ JUMP_NOTE = (
 
 def ending(problem: Problem, path: Path, outcome: Outcome) -> str:
     """Why a run stopped, and what to do."""
+    if outcome is Outcome.SENSITIVE:
+        return f"The solution {outcome.value}. {outcome.advice}"
     subject = "The solution" if path.culprit is None else problem.moving[path.culprit].name
     when = "by" if outcome in (Outcome.OVERFLOWED, Outcome.UNDERFLOWED, Outcome.DID_NOT_SETTLE) else "at"
     time = _crossing(path) if outcome is Outcome.LEFT_ORTHANT else path.end
-    return f"{subject} {outcome.value} {when} t ≈ {mpmath.nstr(to_mpf(time), 6)}. {outcome.advice}".strip()
+    return f"{subject} {outcome.value} {when} t ≈ {mpmath.nstr(to_mpf(time), 6)}. {outcome.advice}"
 
 
 def _crossing(path: Path) -> Fraction:
     """When, in the last step, the state that ended the run fell through zero."""
-    step = path.steps[-1]
-    node = path.nodes.rough[floats(step.values[path.culprit]).argmin()]
-    low, high = Fraction(0), Fraction(node if step.position else node ** float(1 / path.grading))
+    interval, values, _ = path.steps[-1]
+    low, high = Fraction(0), Fraction(path.shares(interval)[floats(values[path.culprit]).argmin()])
     for _ in range(30):
         middle = (low + high) / 2
-        negative = path.values([step.at(middle) * path.unit])[path.culprit, 0] < 0
+        negative = path.values([interval.at(middle) * path.unit])[path.culprit, 0] < 0
         low, high = (low, middle) if negative else (middle, high)
-    return step.at(low) * path.unit
+    return interval.at(low) * path.unit
 
 
 def shown(value: mpmath.mpf, error: mpmath.mpf, most: int) -> str:
