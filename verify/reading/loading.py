@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from verify import limits
+from verify.errors import InputError, Problem
 from verify.paper import Paper, Unchecked
 from verify.reading.claims import Setting, read_claims
 from verify.reading.decoding import PDF, decode, read_bytes, refuse, unify_lines
@@ -50,10 +51,19 @@ def load(id_or_path: str | os.PathLike[str]) -> Paper:
     if path.suffix.lower() == ".pdf":
         refuse(source, *PDF)
     if path.suffix.lower() in DRAFTED:
-        from verify.importers import draft
-
-        return replace(loads(draft(path), f"{source} (draft)"), source=source, unreviewed=True)
+        return _load_draft(path, source)
     return loads(decode(read_bytes(path), source), source)
+
+
+def _load_draft(path: Path, source: str) -> Paper:
+    from verify.importers import draft
+
+    text = draft(path)
+    try:
+        return replace(loads(text, f"{source} (draft)"), source=source, unreviewed=True)
+    except InputError as error:
+        advice = Problem(source, "its draft needs mending by hand", "write it out with `epierrata import`")
+        raise InputError([*error.problems, advice]) from None
 
 
 def loads(text: str, source: str = "<text>") -> Paper:

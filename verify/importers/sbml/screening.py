@@ -22,7 +22,7 @@ def screen(path: Path) -> str:
     text = decode(read_bytes(path, limits.SBML_BYTES), str(path))
     # The text is decoded now, whatever encoding its declaration names.
     text = re.sub(r"\A\s*<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
-    text = '<?xml version="1.0" encoding="UTF-8"?>' + text
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + text.replace("\u00a0", " ")
     try:
         _Screen(str(path)).parser.Parse(text, True)
     except expat.ExpatError as error:

@@ -107,6 +107,13 @@ def test_loading_a_model_directly_marks_it_unreviewed(save):
     assert load(save(sir())).unreviewed
 
 
+def test_a_model_with_no_infection_is_drafted_but_cannot_be_loaded_directly(save):
+    path = save(sir(law="beta"))
+    assert "infected = []" in draft_sbml(path)
+    with pytest.raises(InputError, match="needs mending by hand"):
+        load(path)
+
+
 def test_a_model_with_births_gets_no_choice_of_disease_free_point(save):
     births = [reaction("birth", {}, {"S": 1}, "1"), reaction("death", {"S": 1}, {}, "gamma*S")]
     assert loads(draft_sbml(save(sir(Reactions=births)))).printed_models["main"].disease_free is None
@@ -239,7 +246,7 @@ def test_published_models_match_roadrunner(path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "iso-8859-1"])
 def test_encodings(save, encoding):
-    text = sir().replace("UTF-8", encoding.removesuffix("-sig")).replace("\n", "\r\n")
+    text = sir().replace("UTF-8", encoding.removesuffix("-sig")).replace("\n", "\r\n").replace(" </ci>", "\u00a0</ci>")
     assert draft_sbml(save(text, encoding)) == draft_sbml(save(sir()))
 
 
