@@ -14,6 +14,7 @@ from verify.formulas import to_text
 from verify.formulas.tree import Inverse, Name, Node, Sum, names, substitute, walk
 from verify.importers.drafts import Draft, DraftModel, DraftScenario, Entry, Unread, identifier
 from verify.importers.infection import infer_infected
+from verify.importers.sbml.capacity import carrying_capacities
 from verify.importers.sbml.document import read_document
 from verify.importers.sbml.equations import build_equations, check_volume
 from verify.importers.sbml.outset import disease_free_at_outset
@@ -21,6 +22,11 @@ from verify.importers.sbml.symbols import Symbols
 from verify.importers.writing import write_draft
 from verify.reading.decoding import refuse
 from verify.reading.measures import Measure, measure
+
+_DISEASE_FREE = (
+    (disease_free_at_outset, "inferred: there are many such points, and this is the one at the outset"),
+    (carrying_capacities, "inferred: the point at which no population is extinct"),
+)
 
 
 def draft_text(text: str, path: Path) -> str:
@@ -142,9 +148,10 @@ class _Parts:
             if (value := measure(self._starts[id], {}).value or 0) <= 0:
                 interval = "(-inf, inf)" if value else "[0, inf)"
                 model.ranges[self._name(id)] = Entry(interval, "widened to admit the file's value")
-        if point := disease_free_at_outset(self._equations, self._definitions, infected, self._starts):
-            comment = "inferred: there are many such points, and this is the one at the outset"
-            model.keys["disease_free"] = Entry({self._name(id): self._node(point[id]) for id in point}, comment)
+        for choose, comment in _DISEASE_FREE:
+            if point := choose(self._equations, self._definitions, infected, self._starts):
+                model.keys["disease_free"] = Entry({self._name(id): self._node(point[id]) for id in point}, comment)
+                break
         if switches := self._symbols.switches:
             values = ", ".join(f"{id} = {to_text(value)}" for id, value in switches.items())
             model.comments.append(f"Of each piecewise formula, only the case for these values is kept: {values}.")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import numeric
 from verify.errors import InputError
-from verify.formulas import to_text
+from verify.formulas import parse_formula, to_text
 from verify.formulas.tree import Call, Inverse, Name, Neg, Number, Power, Product, Sum, children
 from verify.importers.sbml import draft_sbml
 from verify.reading import load, loads
@@ -117,6 +117,17 @@ def test_a_model_with_no_infection_is_drafted_but_cannot_be_loaded_directly(save
 def test_a_model_with_births_gets_no_choice_of_disease_free_point(save):
     births = [reaction("birth", {}, {"S": 1}, "1"), reaction("death", {"S": 1}, {}, "gamma*S")]
     assert loads(draft_sbml(save(sir(Reactions=births)))).printed_models["main"].disease_free is None
+
+
+@pytest.mark.parametrize(
+    ("growth", "capacity"),
+    [("r*S*(1 - (S + I)/K)", "K"), ("r*(S + I) - (beta + gamma*(S + I))*S", "(r - beta)/gamma"), ("r*S - S^2", "r")],
+)
+def test_a_logistic_population_is_taken_at_its_capacity(save, growth, capacity):
+    text = sir(Parameters=[parameter("r", 2), parameter("K", 500)], Reactions=[reaction("grow", {}, {"S": 1}, growth)])
+    point = loads(draft_sbml(save(text))).printed_models["main"].disease_free
+    assert list(point) == ["S"]
+    assert sympy.cancel(as_sympy(point["S"], {}) - as_sympy(parse_formula(capacity), {})) == 0
 
 
 def test_population_totals_do_not_make_the_susceptibles_infected(save):
