@@ -42,6 +42,11 @@ class Arithmetic:
     def epsilon(self) -> float:
         return 2.0 ** (1 - self.bits)
 
+    @property
+    def table_bits(self) -> int:
+        """The accuracy of the kernel's tables. They need not match the guard bits of a higher precision."""
+        return max(53, self.bits - 16)
+
     def active(self, extra: int = 0) -> AbstractContextManager[Any]:
         """Set FLINT's precision, which is global, for the length of a `with` block."""
         return flint.ctx.workprec(self.bits + extra)

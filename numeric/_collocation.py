@@ -38,7 +38,7 @@ class Collocation:
         floor: Array,
     ) -> None:
         self._field, self._times, self._floor = field, times, floor
-        self._last_change = np.inf
+        self._interval, self._last_change = interval, np.inf
         self._groups = [(rows, memory, memory.gain(interval), memory.integral(interval)) for rows, memory in memories]
         histories, weights = [], []
         for _, memory, gain, integral in self._groups:
@@ -71,11 +71,13 @@ class Collocation:
         """How far rounding alone moves each state, relative to its scale: the response to a typical rounding error."""
         values = np.abs(floats(self.values))
         sizes = self._field.magnitude(self._times, self.values) + (np.abs(self.jacobian) * values).sum(axis=1)
-        sizes = np.matmul(sizes[:, None], np.abs(self._weights))[:, 0] + np.abs(floats(self._history)) + values
+        arithmetic = self._field.arithmetic if self.values.dtype == object else FLOAT64
+        past = np.concatenate([memory.history_size(self._interval, gain) for _, memory, gain, _ in self._groups])
+        past *= 2.0 ** (arithmetic.bits - arithmetic.table_bits)
+        sizes = np.matmul(sizes[:, None], np.abs(self._weights))[:, 0] + past + values
         response = np.linalg.solve(self._matrix, (sizes / self._matrix_scale).reshape(-1, 1) * _signs(values.size))
         relative = np.abs(response).reshape(len(values), -1).max(axis=1, keepdims=True)
-        epsilon = self._field.arithmetic.epsilon if self.values.dtype == object else FLOAT64.epsilon
-        return np.fmin(epsilon * (relative * self._matrix_scale / self.scale + 1), _NOISE_LIMIT)
+        return np.fmin(arithmetic.epsilon * (relative * self._matrix_scale / self.scale + 1), _NOISE_LIMIT)
 
     def damped(self, defect: Array) -> Array:
         """The change in each state, relative to its scale, if f were wrong by `defect` at the first node."""

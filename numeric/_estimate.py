@@ -50,12 +50,15 @@ def propagate(
     arithmetic = Multiprecision(128 + math.ceil(digits * math.log2(10)))
     field = observable(problem, formula, arithmetic)
     with arithmetic.active(), np.errstate(all="ignore"):
-        balls = np.array([arb(arb(values[x]), float(errors[x])) for x in problem.moving], object).reshape(-1, 1)
+        known = all(map(mpmath.isfinite, errors.values()))
+        balls = np.array(
+            [arb(arb(values[x]), float(errors[x]) if known else 0) for x in problem.moving], object
+        ).reshape(-1, 1)
         parts = field.matrix[0] * field.terms(np.array([arb(time)]), balls)[:, 0]
         total = arb(parts.sum())
         if not total.is_finite():
             raise NumericError(f"{formula} is not real and finite at t = {mpmath.nstr(time, 8)}, within the errors")
         # The constants were rounded to midpoints.
         rounding = 16 * arithmetic.epsilon * sum(abs(float(part)) for part in parts)
-        value, error = arithmetic.mpf(total), mpmath.mpf(float(total.rad()) + rounding)
+        value, error = arithmetic.mpf(total), mpmath.mpf(float(total.rad()) + rounding if known else math.inf)
     return Estimate(value, error, confirmed_digits(value, error, digits))

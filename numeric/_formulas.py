@@ -150,7 +150,7 @@ def _lambdified(
     """Cached on the shape of the terms, which models that differ only in their constants share."""
     variables = [*(_placeholder("y", i) for i in range(states)), _placeholder("t", 0)]
     arguments = [variables[-1], variables[:-1], [_placeholder("c", i) for i in range(constants)]]
-    slopes = {}
+    slopes: dict[tuple[int, int], sympy.Expr] = {}
     for row, term in enumerate(terms, states):
         present = term.free_symbols
         slopes |= {(row, column): _slope(term, x) for column, x in enumerate(variables) if x in present}

@@ -5,7 +5,7 @@ For 0 < α < 1, the trapezoidal rule in log λ gives
     t^(α−1)/Γ(α) ≈ Σₘ δ · sin(πα)/π · λₘ^(1−α) · exp(−λₘt),    λₘ ∝ exp(mδ),  δ = ln 2/p,
 
 with a relative error near exp(−π²/δ). A mode holds ζ = λ∫exp(−λ(t − s))f(s)ds. Steps are powers of two, so the tables
-depend only on X = λh, and are built an octave (p modes) at a time: octave k holds X = 2^(k + j/p) for j < p.
+depend only on X = λh, and are built an octave (p modes) at a time: octave k has 2^k ≤ X < 2^(k+1).
 
 Modes with λt ≪ 1 are not stored. There ζ/λ is very nearly a polynomial in λ, which a few stored modes an octave apart
 determine. That folds the infinite slow tail into their weights, and lets slower modes be made when t has grown.
@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_mat
 
-from numeric._arithmetic import Array, Packed, ball, unpack
+from numeric._arithmetic import Array, Packed, ball, floats, unpack
 from numeric._nodes import Nodes
 
 # Below this octave the nodes' own quadrature integrates exp(Xc) exactly; from it up, tables are doubled.
@@ -46,6 +46,8 @@ class Window(NamedTuple):
     uptake: Packed
     recall: Packed
     """From the modes to the history at each node, for a step of length 1."""
+    reach: Array
+    """The size of each mode's part in that, in float64."""
 
 
 class Modes:
@@ -54,16 +56,16 @@ class Modes:
     def __init__(self, nodes: Nodes, span: int) -> None:
         self.nodes, self.arithmetic, self._span = nodes, nodes.arithmetic, span
         arithmetic = nodes.arithmetic
-        # Multiprecision arithmetic carries guard bits against rounding, which the kernel need not match.
-        bits = max(53, arithmetic.bits - 16)
-        self._negligible = bits * math.log(2) + 2
+        self._negligible = arithmetic.table_bits * math.log(2) + 2
         self.per_octave = math.ceil(math.log(2) * self._negligible / math.pi**2)
         self.top = math.ceil(math.log2(self._negligible / nodes.rough[0]))
         """The first octave that has faded before the first node."""
-        self.depth, self.anchors = _slow_tail(bits)
+        self.depth, self.anchors = _slow_tail(arithmetic.bits)
         """The slowest mode has λt ≤ 2^−depth, and so many modes determine the slower ones."""
         with arithmetic.active(64):
-            self._ratios = [arb(2) ** (arb(j) / self.per_octave) for j in range(self.per_octave)]
+            # Runs with other nodes get other rates, so that comparing them shows the kernel's error too.
+            shift = arb(nodes.count % 4) / 4
+            self._ratios = [arb(2) ** ((j + shift) / self.per_octave) for j in range(self.per_octave)]
         self._halves = [arithmetic.pack(nodes.interpolation((nodes.points + side) / 2)) for side in (0, 1)]
         self._octaves: dict[int, Octave] = {}
 
@@ -71,7 +73,7 @@ class Modes:
     def slower(self) -> Packed:
         """From the anchor modes to the octave below them."""
         with self.guarded():
-            below = [ratio / 2 for ratio in self._ratios]
+            below = [ratio / self._ratios[0] / 2 for ratio in self._ratios]
             slower = self.extrapolate([[x**k for x in below] for k in range(self.anchors)])
             slower = slower * np.array(below) / np.array([arb(2) ** i for i in range(self.anchors)])[:, None]
         return self.arithmetic.pack(self.arithmetic.array(slower))
@@ -132,7 +134,8 @@ class Kernel:
         weights = arithmetic.array([self._factor]) * rates ** -arithmetic.number(self._order)
         weights[: modes.anchors * modes.per_octave : modes.per_octave] *= self._tail
         uptake = np.concatenate([octave.uptake for octave in octaves], axis=1)
-        return Window(decay, arithmetic.pack(uptake), arithmetic.pack(weights[:, None] * fade))
+        recall = weights[:, None] * fade
+        return Window(decay, arithmetic.pack(uptake), arithmetic.pack(recall), np.abs(floats(recall[:, 0])))
 
 
 class Opening(NamedTuple):

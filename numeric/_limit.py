@@ -125,7 +125,7 @@ def _integrate(problem: Problem, digits: int, nonnegative: bool, max_steps: int)
             result = _unsettled(problem, tight[0], Outcome.SENSITIVE)
         elif tight[0].outcome is not Outcome.SETTLED:
             return _unsettled(problem, tight[0])
-        elif tight[0].parting(loose[0]):
+        elif tight[0].parting(loose[0]) is not None:
             result = _unsettled(problem, tight[0], Outcome.SENSITIVE)
         else:
             result = _compare(problem, loose[1], tight[1], tight[0], digits)

@@ -59,6 +59,10 @@ class Memory:
     def history(self, interval: Interval, gain: Scalar) -> Array:
         return self._base
 
+    def history_size(self, interval: Interval, gain: Scalar) -> Array:
+        """The sum of the sizes of the terms in `history`, which may have cancelled."""
+        return np.abs(floats(self._base))
+
     def advance(self, interval: Interval, values: Array, rates: Array) -> None:
         self._base = values[:, -1:] if self.instant is None else values[:, -1:] - self.instant * rates[:, -1:]
 
@@ -80,6 +84,13 @@ class FadingMemory(Memory):
         self._fit(interval)
         self._window = self._kernel.window(self._slowest + interval.level, interval.span)
         return self._base + gain * self._arithmetic.dot(self._modes[:, : len(self._window.decay)], self._window.recall)
+
+    def history_size(self, interval: Interval, gain: Scalar) -> Array:
+        size = super().history_size(interval, gain)
+        if not interval.position:
+            return size
+        reach = self._window.reach
+        return size + float(gain) * np.abs(floats(self._modes[:, : len(reach)])).dot(reach)[:, None]
 
     def advance(self, interval: Interval, values: Array, rates: Array) -> None:
         """Take in the step whose `history` was the last one asked for."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 LONG = 3
@@ -43,8 +44,7 @@ class Mesh:
     ) -> None:
         """No step is above the level `highest`, or ends after 2^`last`. An excess below `rounding` tells nothing."""
         self._highest, self._last = highest, last
-        intervals = list(guide)
-        self._guide = {before.end: after for before, after in zip(intervals, intervals[1:], strict=False)}
+        self._guide = {before.end: after for before, after in pairwise(guide)}
         # Doubling multiplies the error by up to 2^nodes, but hardly at all while the step keeps pace with the time.
         # A power of t gains a factor 13.9 for each node on [3h, 4h], 5.8 on [h, 2h], and 3 on [h, 4h].
         self._to_double = max(2.0 ** (-0.6 * nodes), rounding)

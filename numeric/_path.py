@@ -26,13 +26,6 @@ class Step(NamedTuple):
     """An estimate of the error that this step alone adds to each state."""
 
 
-class Parting(NamedTuple):
-    """The last time at which two runs still agreed, and how large each state ever is."""
-
-    time: Fraction
-    sizes: Array
-
-
 @dataclass
 class Path:
     nodes: Nodes
@@ -78,8 +71,8 @@ class Path:
                 parts.append(arithmetic.dot(steps[0].values, self.nodes.interpolation(points)))
         return np.concatenate(parts, axis=1)
 
-    def parting(self, other: Path) -> Parting | None:
-        """Where two runs go separate ways, if they do.
+    def parting(self, other: Path) -> Fraction | None:
+        """The last time at which two runs agree, if they then go separate ways.
 
         Rounding can push each run off a saddle, and both may then reach one attractor that the true solution never
         does. Their ends agree, but the times at which they left do not.
@@ -95,4 +88,4 @@ class Path:
         if not apart.any():
             return None
         first = int(apart.argmax())
-        return Parting(pairs[first - 1][0].interval.at(1) * self.unit if first else Fraction(0), sizes)
+        return pairs[first - 1][0].interval.at(1) * self.unit if first else Fraction(0)

@@ -66,9 +66,9 @@ def find_peak(
             raise NumericError(f"{formula} is not real and finite at t ≈ {time:.6g}, so it has no peak")
         padded = np.concatenate(([-np.inf], samples, [-np.inf]))
         high = samples >= samples.max() - _SAMPLING_LOSS * np.ptp(samples)
-        tops = np.flatnonzero(high & (samples >= padded[:-2]) & (samples >= padded[2:]))
+        tops = np.flatnonzero(high & (samples >= padded[:-2]) & (samples >= padded[2:])).tolist()
         # A parabola through three nodes ranks rival maxima far better than the best node does.
-        tops = sorted(tops, key=lambda i: -_vertex(times, samples, i))
+        tops.sort(key=lambda i: -_vertex(times, samples, i))
         candidates = []
         for i in tops[:_MOST_CANDIDATES]:
             time = curve.summit(times[i - 1] if i else 0.0, times[min(i + 1, len(times) - 1)])
@@ -80,8 +80,9 @@ def find_peak(
         slack = best.height.error + 16 * FLOAT64.epsilon * float(np.ptp(samples))
         rivals = [c for c in candidates if best.height.value - c.height.value <= slack + c.height.error]
         spread = curve.uncertainty(best.time, end)
-    sides = [height(moment(time)) for time in (max(best.time - spread, 0.0), best.time + spread)]
-    # The true summit is within `spread`, so it is above this point by no more than the curve falls there.
+    # The computed summit is within `miss` of this point, so it is higher by no more than the curve falls there.
+    miss = min(spread, 1e-9 * best.time)
+    sides = [height(moment(time)) for time in (best.time - miss, best.time + miss)]
     error = max(c.height.error for c in rivals) + max(abs(best.height.value - side.value) for side in sides)
     if len(tops) > _MOST_CANDIDATES:
         skipped = tops[_MOST_CANDIDATES:]

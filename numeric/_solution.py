@@ -58,6 +58,8 @@ class Solution:
     def outcome(self) -> Outcome:
         if self._stopped is not None and self._stopped.outcome is not None:
             return self._stopped.outcome
+        if self._parting is not None:
+            return Outcome.SENSITIVE
         return Outcome.REACHED if self.digits == self._asked else Outcome.IMPRECISE
 
     @property
@@ -173,9 +175,9 @@ class Solution:
         values, arithmetic = tight.values(times), tight.nodes.arithmetic
         with arithmetic.active():
             gap = np.abs(floats(values - loose.values(times))).max(axis=1)
-        rounding = 16 * arithmetic.epsilon * np.abs(floats(step.values)).max(axis=1)
-        if self._parting and time > self._parting.time:
-            gap = np.maximum(gap, self._parting.sizes)
+        rounding = 2.0 ** (5 - arithmetic.table_bits) * np.abs(floats(step.values)).max(axis=1)
+        if self._parting is not None and time > self._parting:
+            gap[:] = np.inf
         return values[:, 0], 2 * gap + 2 * step.error + rounding + FLOOR
 
     def __repr__(self) -> str:

@@ -45,7 +45,9 @@ def _crossing(path: Path) -> Fraction:
 def shown(value: mpmath.mpf, error: mpmath.mpf, most: int) -> str:
     """A value with only its confirmed digits."""
     digits = confirmed_digits(value, error, most)
-    return mpmath.nstr(value, digits) if digits else f"0 ± {mpmath.nstr(abs(value) + error, 2)}"
+    if digits:
+        return mpmath.nstr(value, digits)
+    return f"{mpmath.nstr(value, 2)} ± {mpmath.nstr(error, 2)}" if mpmath.isfinite(error) else "unknown"
 
 
 def html_table(caption: str, head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
