@@ -1,0 +1,32 @@
+"""Compartmental models in SymPy: what follows from their equations, and proofs or refutations of claims about them."""
+
+from symbolic._algebra.reals import RealRoot
+from symbolic._deciding.statement import Decision, Outcome
+from symbolic._deriving.equilibria import Equilibrium
+from symbolic._deriving.terms import coefficients_in
+from symbolic._deriving.transfers import Flow
+from symbolic._errors import AmbiguousError, ModelError, OutOfReachError, SymbolicError, UndefinedError
+from symbolic._model import Model, NextGeneration
+from symbolic._setting import Setting
+from symbolic._theorems.faults import Fault
+from symbolic._values import enclose, factored
+
+__all__ = [
+    "AmbiguousError",
+    "Decision",
+    "Equilibrium",
+    "Fault",
+    "Flow",
+    "Model",
+    "ModelError",
+    "NextGeneration",
+    "OutOfReachError",
+    "Outcome",
+    "RealRoot",
+    "Setting",
+    "SymbolicError",
+    "UndefinedError",
+    "coefficients_in",
+    "enclose",
+    "factored",
+]

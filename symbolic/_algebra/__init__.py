@@ -1,0 +1,1 @@
+"""Fast exact algebra behind SymPy. Only this folder imports python-flint."""

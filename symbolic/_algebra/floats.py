@@ -1,0 +1,85 @@
+"""SymPy expressions at many points at once, in float64. Floats only ever propose."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+from sympy import Expr, Symbol
+
+from symbolic._algebra.expressions import symbols_of
+from symbolic._algebra.reals import RealRoot, Reals
+from symbolic._errors import SymbolicError
+
+Array = NDArray[np.float64]
+
+_FOLDS = {sympy.Add: np.add, sympy.Mul: np.multiply, sympy.Pow: np.power, sympy.Max: np.maximum, sympy.Min: np.minimum}
+_FUNCTIONS = {sympy.exp: np.exp, sympy.log: np.log, sympy.Abs: np.abs}
+
+
+def as_float(constant: Expr) -> float:
+    """NaN where it is not a real number that a float can hold."""
+    try:
+        return constant.p / constant.q if constant.is_Rational else float(Reals({}).enclosure(constant)[0])
+    except (SymbolicError, OverflowError):
+        return np.nan
+
+
+class Floats:
+    """Values at ``count`` points; an undefined one is NaN. Use it under ``np.errstate(all="ignore")``."""
+
+    def __init__(self, columns: Mapping[Symbol, Array], count: int) -> None:
+        self.count = count
+        self._known: dict[Expr, Array] = dict(columns)
+
+    def define(self, symbol: Symbol, column: Array) -> None:
+        self._known[symbol] = column
+
+    def __call__(self, expr: Expr) -> Array:
+        return np.broadcast_to(self._value(expr), self.count)
+
+    def matrices(self, rows: Sequence[Sequence[Expr]]) -> Array:
+        stack = np.zeros((self.count, len(rows), len(rows)))
+        for i, row in enumerate(rows):
+            for j, entry in enumerate(row):
+                if entry is not sympy.S.Zero:
+                    stack[:, i, j] = self._value(entry)
+        return stack
+
+    def _value(self, expr: Expr) -> Array:
+        value = self._known.get(expr)
+        if value is None:
+            value = self._known[expr] = self._compute(expr)
+        return value
+
+    def _compute(self, expr: Expr) -> Array:
+        if not symbols_of(expr):
+            return np.array(as_float(expr))
+        if isinstance(expr, RealRoot):
+            return self._root(expr)
+        values = [self._value(arg) for arg in expr.args]
+        if expr.func in _FOLDS:
+            return reduce(_FOLDS[expr.func], values)
+        return _FUNCTIONS[expr.func](*values) if expr.func in _FUNCTIONS else np.array(np.nan)
+
+    def _root(self, expr: Expr) -> Array:
+        index, *lower, leading = expr.args
+        companion = np.tile(np.eye(len(lower), k=-1), (self.count, 1, 1))
+        companion[:, :, -1] = np.stack([-self(c) / self(leading) for c in lower], axis=1)
+        roots = eigenvalues(companion)
+        real = np.where(abs(roots.imag) <= 1e-9 * abs(roots), roots.real, np.nan)
+        return np.sort(real)[:, int(index)] if index >= 0 else -np.sort(-real)[:, -int(index) - 1]
+
+
+def eigenvalues(stack: Array) -> NDArray[np.complex128]:
+    """Those of each matrix; NaN for a matrix that is not finite."""
+    finite = np.isfinite(stack).all(axis=(1, 2))
+    found = np.full(stack.shape[:2], np.nan, dtype=complex)
+    try:
+        found[finite] = np.linalg.eigvals(stack[finite])
+    except np.linalg.LinAlgError:
+        found[finite] = np.nan
+    return found

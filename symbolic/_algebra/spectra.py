@@ -1,0 +1,45 @@
+"""Rigorous enclosures of a matrix's eigenvalues at a point, and where they lie against a sector."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
+from sympy import Expr, S
+
+from symbolic._algebra.matrices import Rows, blocks, mapped
+from symbolic._algebra.reals import Reals, isolate
+from symbolic._errors import OutOfReachError
+
+BITS = 512
+
+
+def eigenvalue_balls(rows: Rows, reals: Reals) -> list[Any]:
+    """One ``flint.acb`` for each distinct eigenvalue of each block. A real one has an imaginary part of exactly 0."""
+    found = []
+    for block in blocks(mapped(lambda entry: entry if reals.sign(entry) else S.Zero, rows)):
+        values = [[reals.value(entry, BITS) for entry in row] for row in block]
+        with ctx.workprec(BITS):
+            if all(isinstance(value, fmpq) for row in values for value in row):
+                found += [root for root, _ in fmpq_mat(values).charpoly().complex_roots()]
+                continue
+            balls = arb_mat([[arb(value) for value in row] for row in values])
+            try:
+                found += [acb(balls[0, 0])] if len(block) == 1 else isolate(balls.charpoly().coeffs(), BITS)
+            except OutOfReachError:
+                found += acb_mat(balls).eig(multiple=True, nonstop=True)
+    return found
+
+
+def sector_sides(rows: Rows, reals: Reals, *, sector: Expr, memory: Expr, normalisation: Expr) -> list[int]:
+    """Where each λ/(M − memory·λ) lies: −1 if |arg| > sector·π/2, 1 if it is less or the value is positive, else 0."""
+    sides = []
+    balls = eigenvalue_balls(rows, reals)
+    angle, lag, scale = (reals.value(expr, BITS) for expr in (sector, memory, normalisation))
+    with ctx.workprec(BITS):
+        cosine = (arb(angle) / 2).cos_pi()
+        for ball in balls:
+            value = ball / (arb(scale) - arb(lag) * ball)
+            gap = value.real - abs(value) * cosine
+            sides.append(-1 if gap < 0 else int(gap > 0 or (value.imag.is_zero() and value.real > 0)))
+    return sides

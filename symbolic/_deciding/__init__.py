@@ -1,0 +1,1 @@
+"""The decision procedure: a search that proposes, and a checker that alone may accept."""

@@ -1,0 +1,220 @@
+"""Conditions on real values, in the one form that the search and the checker share."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from symbolic._algebra.expressions import subexpressions, symbols_of
+from symbolic._algebra.floats import Array, Floats
+from symbolic._algebra.reals import Reals
+from symbolic._algebra.signs import (
+    ANY,
+    BY_SIGN,
+    NEGATIVE,
+    NON_NEGATIVE,
+    NON_POSITIVE,
+    NON_ZERO,
+    POSITIVE,
+    ZERO,
+    Shape,
+    within,
+)
+from symbolic._errors import ModelError, OutOfReachError, SymbolicError
+
+NOISE = 1e-9
+_OPERATORS = {"<": NEGATIVE, "<=": NON_POSITIVE, "==": ZERO, "!=": NON_ZERO, ">=": NON_NEGATIVE, ">": POSITIVE}
+
+
+class Condition(ABC):
+    @abstractmethod
+    def negated(self) -> Condition: ...
+
+    @abstractmethod
+    def mapped(self, function: Callable[[Expr], Expr]) -> Condition: ...
+
+    @abstractmethod
+    def expressions(self) -> Iterator[Expr]: ...
+
+    @abstractmethod
+    def holds(self, reals: Reals) -> bool:
+        """Exactly, at one point."""
+
+    @abstractmethod
+    def margin(self, floats: Floats) -> Array:
+        """Positive where it seems to hold, and the larger the more clearly."""
+
+    def symbols(self) -> frozenset[Symbol]:
+        return frozenset().union(*map(symbols_of, self.expressions()))
+
+
+@dataclass(frozen=True)
+class Sign(Condition):
+    """The expression has one of these signs."""
+
+    expr: Expr
+    signs: int
+
+    def negated(self) -> Condition:
+        return Sign(self.expr, ANY ^ self.signs)
+
+    def mapped(self, function: Callable[[Expr], Expr]) -> Condition:
+        return Sign(function(self.expr), self.signs)
+
+    def expressions(self) -> Iterator[Expr]:
+        yield self.expr
+
+    def holds(self, reals: Reals) -> bool:
+        return bool(BY_SIGN[reals.sign(self.expr)] & self.signs)
+
+    def margin(self, floats: Floats) -> Array:
+        terms = np.array([floats(term) for term in sympy.Add.make_args(self.expr)])
+        gains, losses = np.maximum(terms, 0).sum(axis=0), np.maximum(-terms, 0).sum(axis=0)
+        lean = np.where(gains == losses, 0, np.clip(np.log(gains) - np.log(losses), -30, 30))
+        lean = np.where(np.isfinite(gains + losses), lean, np.nan)
+        if self.signs in (ZERO, NON_ZERO):
+            return NOISE - abs(lean) if self.signs == ZERO else abs(lean) - 100 * NOISE
+        if self.signs in (0, ANY):
+            return lean * 0 + (30 if self.signs else -30)
+        lean = lean if self.signs & POSITIVE else -lean
+        return np.where((lean == 0) & bool(self.signs & ZERO), 1.0, lean - NOISE)
+
+
+@dataclass(frozen=True)
+class Junction(Condition):
+    """All of the parts hold, or with ``every`` false, at least one."""
+
+    parts: tuple[Condition, ...]
+    every: bool
+
+    def negated(self) -> Condition:
+        return Junction(tuple(part.negated() for part in self.parts), not self.every)
+
+    def mapped(self, function: Callable[[Expr], Expr]) -> Condition:
+        return Junction(tuple(part.mapped(function) for part in self.parts), self.every)
+
+    def expressions(self) -> Iterator[Expr]:
+        for part in self.parts:
+            yield from part.expressions()
+
+    def holds(self, reals: Reals) -> bool:
+        unsure = None
+        for part in self.parts:
+            try:
+                if part.holds(reals) != self.every:
+                    return not self.every
+            except OutOfReachError as error:
+                unsure = error
+        if unsure:
+            raise unsure
+        return self.every
+
+    def margin(self, floats: Floats) -> Array:
+        start = np.full(floats.count, 30.0 if self.every else -30.0)
+        return reduce(np.minimum if self.every else np.maximum, (part.margin(floats) for part in self.parts), start)
+
+
+TRUE, FALSE = Junction((), every=True), Junction((), every=False)
+
+
+def _join(parts: Iterable[Condition], every: bool) -> Condition:
+    flat: dict[Condition, None] = {}
+    for part in parts:
+        if isinstance(part, Junction) and part.every == every:
+            flat.update(dict.fromkeys(part.parts))
+        elif part == Junction((), not every):
+            return part
+        else:
+            flat[part] = None
+    return next(iter(flat)) if len(flat) == 1 else Junction(tuple(flat), every)
+
+
+def all_of(parts: Iterable[Condition]) -> Condition:
+    return _join(parts, every=True)
+
+
+def any_of(parts: Iterable[Condition]) -> Condition:
+    return _join(parts, every=False)
+
+
+def implies(premise: Condition, consequence: Condition) -> Condition:
+    return any_of([premise.negated(), consequence])
+
+
+def expressions_in(conditions: Iterable[Condition]) -> list[Expr]:
+    return [expr for part in conditions for expr in part.expressions()]
+
+
+def symbols_in(conditions: Iterable[Condition]) -> frozenset[Symbol]:
+    return frozenset().union(*(part.symbols() for part in conditions))
+
+
+def conjuncts(condition: Condition) -> tuple[Condition, ...]:
+    return condition.parts if isinstance(condition, Junction) and condition.every else (condition,)
+
+
+def is_equation(condition: Condition) -> bool:
+    return isinstance(condition, Sign) and condition.signs == ZERO
+
+
+def condition(given: Any) -> Condition:
+    """A SymPy relation, or a Boolean combination of them."""
+    if isinstance(given, Condition):
+        return given
+    if given is True or given is False or given in (sympy.true, sympy.false):
+        return TRUE if given else FALSE
+    if isinstance(given, sympy.Rel):
+        if given.has(sympy.Float):
+            given = given.xreplace({number: sympy.Rational(str(float(number))) for number in given.atoms(sympy.Float)})
+        return Sign(given.lhs - given.rhs, _OPERATORS[given.rel_op])
+    if isinstance(given, sympy.And | sympy.Or):
+        return _join(map(condition, given.args), every=isinstance(given, sympy.And))
+    if isinstance(given, sympy.Not):
+        return condition(given.args[0]).negated()
+    raise ModelError(f"expected a SymPy relation, got {given!r} of type {type(given).__name__}")
+
+
+def as_sympy(given: Condition) -> Any:
+    if isinstance(given, Junction):
+        return (sympy.And if given.every else sympy.Or)(*map(as_sympy, given.parts))
+    assert isinstance(given, Sign)
+    operator = next(name for name, signs in _OPERATORS.items() if signs == given.signs)
+    return sympy.Rel(given.expr, 0, operator, evaluate=False)
+
+
+def by_shape(given: Condition, shape: Shape) -> Condition:
+    """The same condition wherever it is defined, less the parts that their shape settles."""
+    if isinstance(given, Junction):
+        return _join((by_shape(part, shape) for part in given.parts), given.every)
+    if not given.symbols():
+        with suppress(SymbolicError):
+            return TRUE if given.holds(Reals({})) else FALSE
+    if isinstance(given, Sign):
+        signs = shape.signs(given.expr)
+        return TRUE if within(signs, given.signs) else given if signs & given.signs else FALSE
+    return given
+
+
+def domain(exprs: Iterable[Expr]) -> list[Condition]:
+    """The conditions under which the expressions are real and defined."""
+    found: list[Condition] = []
+    for part in subexpressions(exprs):
+        if part.is_Pow:
+            below = part.exp.could_extract_minus_sign()
+            if not part.exp.is_Integer:
+                found.append(Sign(part.base, POSITIVE if below else NON_NEGATIVE))
+            elif below:
+                found.append(Sign(part.base, NON_ZERO))
+        elif isinstance(part, sympy.log):
+            found.append(Sign(part.args[0], POSITIVE))
+        elif part in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
+            found.append(FALSE)
+    return list(dict.fromkeys(found))

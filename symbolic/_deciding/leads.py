@@ -1,0 +1,89 @@
+"""Turns a case that the prover could not close into points that may be counterexamples.
+
+By then the equations are solved and the factors of known sign are gone, so a gradient walk in the logarithms heads for
+a vertex of the Newton polytope at which the wanted terms dominate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import sympy
+from sympy import Expr, Rational, Symbol
+
+from symbolic._algebra.expressions import substitute
+from symbolic._algebra.floats import Array
+from symbolic._algebra.polynomials import Factor, Ratio, rational
+from symbolic._algebra.reals import Reals
+from symbolic._algebra.signs import NON_ZERO, POSITIVE
+from symbolic._deciding.rules import solutions_on_line
+from symbolic._deciding.sampling import rounded
+from symbolic._deciding.system import System
+from symbolic._errors import SymbolicError
+
+MOST_TERMS = 30_000
+WALKS, STEPS = 16, 120
+
+
+def leads(system: System, symbols: list[Symbol]) -> Iterator[dict[Symbol, Expr]]:
+    count = len(system.coordinates.owners)
+    system.ring.work_left = 10**7
+    try:
+        alone = {v for factor in system.facts if len(factor.degrees) == 1 for v in factor.degrees}
+        fixed = {v: found[0] for v in sorted(alone) if (found := solutions_on_line(system, v))}
+        starts = [[1] * count, [1 + i % 3 for i in range(count)], list(range(2, count + 2))]
+        for start in starts:
+            yield _point(system, [fixed.get(i, Rational(value)) for i, value in enumerate(start)], symbols)
+        for logarithms in _walk(system):
+            for digits in (1, 3, 8):
+                yield _point(system, [Rational(rounded(np.exp(x), digits)) for x in logarithms], symbols)
+    except SymbolicError:
+        return
+
+
+def _point(system: System, values: list[Expr], symbols: list[Symbol]) -> dict[Symbol, Expr]:
+    """Undoes the changes of variable."""
+    names = [Symbol(f"x{i}") for i in range(len(values))]
+
+    def at(ratio: Ratio) -> Expr:
+        if all(value.is_Rational for value in values):
+            exact = [system.ring.constant(value).leading_coefficient() for value in values]
+            return rational(ratio.top(*exact)) / rational(ratio.bottom(*exact))
+        top, bottom = (system.ring.expression(part, names) for part in ratio)
+        value = substitute(top / bottom, dict(zip(names, values, strict=True)))
+        return value if (exact_value := Reals({}).rational(value)) is None else exact_value
+
+    for change in reversed(system.changes):
+        values[change.variable] = sympy.sqrt(at(change.value)) if change.root else at(change.value)
+    return {symbol: at(system.coordinates.values[symbol]) for symbol in symbols}
+
+
+def _terms(factor: Factor, side: int) -> tuple[Array, Array, Array]:
+    coefficients = factor.polynomial.coeffs()
+    sizes = np.array([(abs(c.p).bit_length() - c.q.bit_length()) * np.log(2) for c in coefficients])
+    moderate = abs(sizes) < 600
+    sizes[moderate] = [np.log(abs(int(c.p) / int(c.q))) for c, ok in zip(coefficients, moderate, strict=True) if ok]
+    return np.array(factor.polynomial.monoms(), dtype=float), sizes, np.array([side * c > 0 for c in coefficients])
+
+
+def _walk(system: System) -> Iterator[Array]:
+    wanted = {f: s for f, s in system.facts.items() if 0 < s & NON_ZERO < NON_ZERO and not f.has_positive_terms_only}
+    if not wanted or sum(factor.size for factor in wanted) > MOST_TERMS:
+        return
+    polynomials = [_terms(factor, 1 if signs & POSITIVE else -1) for factor, signs in wanted.items()]
+    random = np.random.default_rng(0)
+    points = random.standard_normal((WALKS, len(system.ring.variables))) * np.linspace(0.5, 4, WALKS)[:, None]
+    for _ in range(STEPS):
+        margins, slopes = np.zeros((len(wanted), WALKS)), np.zeros((len(wanted), *points.shape))
+        for k, (powers, sizes, helpful) in enumerate(polynomials):
+            for side, chosen in ((1, helpful), (-1, ~helpful)):
+                logs = points @ powers[chosen].T + sizes[chosen]
+                weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+                margins[k] += side * (logs.max(axis=1) + np.log(weights.sum(axis=1)))
+                slopes[k] += side * (weights @ powers[chosen]) / weights.sum(axis=1, keepdims=True)
+        if (margins.min(axis=0) > 1e-3).any():
+            yield from sorted(points[margins.min(axis=0) > 1e-3], key=lambda point: abs(point).max())[:2]
+            return
+        slope = slopes[margins.argmin(axis=0), np.arange(WALKS)]
+        points += 0.6 * slope / (np.linalg.norm(slope, axis=1, keepdims=True) + 1e-12)

@@ -1,0 +1,126 @@
+"""The decision procedure: does a condition hold for all admissible values?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+from symbolic._algebra.expressions import Point, subexpressions
+from symbolic._algebra.reals import Reals
+from symbolic._deciding.checker import Certificate
+from symbolic._deciding.conditions import FALSE, TRUE, all_of, expressions_in, is_equation
+from symbolic._deciding.prover import Prover
+from symbolic._deciding.purifying import is_rate_sum
+from symbolic._deciding.statement import Decision, Outcome, Statement
+from symbolic._deciding.witnesses import Search, points_at
+from symbolic._errors import OutOfReachError, UndefinedError
+
+QUICK_WORK, THOROUGH_WORK = 4_000_000, 20_000_000
+MANY_RATE_SUMS = 12
+
+BY_SIGNS = "proved by exact elimination and the signs of the terms"
+BY_VALUE = "proved by exact or interval arithmetic"
+UNTESTED = Decision(Outcome.UNKNOWN, "no values were found that meet its conditions", failure="untested")
+
+
+def decide(statement: Statement, *, thorough: bool = True) -> Decision:
+    """A statement that has nothing to hold of is vacuous, never proved."""
+    decision = _decide(statement, thorough)
+    if decision.refuted:
+        return decision
+    some = prove(statement.concluding(FALSE), thorough=thorough)
+    if some.proved:
+        return Decision(Outcome.VACUOUS, certificates=some.certificates)
+    if not some.refuted:
+        return UNTESTED
+    return replace(decision, witness=some.witness) if decision.proved else decision
+
+
+def prove(statement: Statement, *, thorough: bool = True) -> Decision:
+    """For lemmas: proved even if vacuously, and with no care for how long a witness is."""
+    return _decide(statement, thorough, shorten=False)
+
+
+@lru_cache(maxsize=1024)
+def _decide(statement: Statement, thorough: bool, shorten: bool = True) -> Decision:
+    return next(attempts(statement, thorough=thorough, shorten=shorten))
+
+
+def attempts(statement: Statement, *, thorough: bool = True, shorten: bool = True) -> Iterator[Decision]:
+    """A proof, or counterexamples for as long as they can be found. The last answer is never a refutation."""
+    try:
+        yield from _attempts(statement, thorough, shorten)
+    except OutOfReachError as error:
+        yield Decision(Outcome.UNKNOWN, str(error))
+    except UndefinedError as error:
+        yield Decision(Outcome.UNKNOWN, f"it could not be evaluated: {error}")
+
+
+def _attempts(statement: Statement, thorough: bool, shorten: bool) -> Iterator[Decision]:
+    if statement.conclusion == TRUE or FALSE in statement.given:
+        yield Decision(Outcome.PROVED, "proved by exact arithmetic on its terms")
+    elif not statement.bounds:
+        yield from _by_value(statement)
+    elif statement.unknowns and (points := points_at(statement, {})) is not None:
+        yield from _at_each(statement, points, thorough, shorten)
+    else:
+        yield from _by_search(statement, thorough, shorten)
+
+
+def _by_value(statement: Statement) -> Iterator[Decision]:
+    try:
+        fails = all_of([*statement.given, statement.conclusion.negated()]).holds(Reals({}))
+    except UndefinedError:
+        fails = False  # a statement speaks only of values at which it is defined
+    if fails:
+        yield Decision(Outcome.REFUTED)
+    yield Decision(Outcome.UNKNOWN, "it fails at its one point") if fails else Decision(Outcome.PROVED, BY_VALUE)
+
+
+def _at_each(statement: Statement, points: list, thorough: bool, shorten: bool) -> Iterator[Decision]:
+    """Where the equations have finitely many solutions, each is taken in turn."""
+    solved = replace(statement, given=tuple(part for part in statement.given if not is_equation(part)))
+    last = []
+    for point in points:
+        for decision in attempts(solved.at(point), thorough=thorough, shorten=shorten):
+            if not decision.refuted:
+                last.append(decision)
+                break
+            yield replace(decision, witness={**point, **decision.witness})
+    certificates = tuple(certificate for decision in last for certificate in decision.certificates)
+    unproved = (decision for decision in last if not decision.proved)
+    yield next(unproved, Decision(Outcome.PROVED, BY_VALUE, certificates=certificates))
+
+
+def _by_search(statement: Statement, thorough: bool, shorten: bool) -> Iterator[Decision]:
+    search = Search(statement, shorten=shorten)
+    for result in _results(statement, search, thorough):
+        if not isinstance(result, Certificate):
+            yield Decision(Outcome.REFUTED, witness=result)
+        elif result.check():
+            yield Decision(Outcome.PROVED, BY_SIGNS, certificates=(result,))
+            return
+    tried = f"no counterexample among {search.points_tried:,} sampled points, and no proof by elimination, "
+    yield Decision(Outcome.UNKNOWN, tried + "case splits or AM–GM within the size bound")
+
+
+def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[Certificate | Point]:
+    """Cheap attempts before dear ones, and at each price a counterexample before a proof."""
+    yield from search.quick()
+    exprs = expressions_in([*statement.given, statement.conclusion])
+    if sum(map(is_rate_sum, subexpressions(exprs))) > MANY_RATE_SUMS:
+        with suppress(OutOfReachError):
+            yield from filter(None, [Prover(statement, coarse=True).search(QUICK_WORK, range(1))])
+    prover = Prover(statement)
+    yield from filter(None, [prover.search(QUICK_WORK, range(2))])
+    for fixed, case in search.cases:
+        own = Prover(case) if fixed else prover
+        if fixed:
+            own.search(QUICK_WORK, range(1))
+        yield from search.from_cases(own, fixed)
+    if thorough:
+        yield from search.thorough()
+        yield from filter(None, [prover.search(THOROUGH_WORK, range(4))])
+        yield from search.from_cases(prover, {})

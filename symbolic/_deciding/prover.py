@@ -1,0 +1,179 @@
+"""Searches for a proof that a statement has no counterexample, by elimination and case splits.
+
+The search follows the best-ranked rule, and in later rounds allows itself more and more departures from that ranking.
+Cases that it cannot close are kept, since that is where counterexamples are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from symbolic._algebra.polynomials import Factor
+from symbolic._algebra.signs import NEGATIVE, NON_ZERO, POSITIVE, flipped
+from symbolic._deciding.checker import Certificate, Step, counterexample_system
+from symbolic._deciding.means import find_means
+from symbolic._deciding.pivots import (
+    CLEAN,
+    Pivot,
+    Pivots,
+    equations,
+    factors_in,
+    rule_for,
+    split_on_variable,
+    split_to_sign,
+    vanishing_products,
+)
+from symbolic._deciding.rules import Cases, InvalidStepError, Line, Lower, Root, Rule, Square, solutions_on_line
+from symbolic._deciding.statement import Statement
+from symbolic._deciding.system import Group, Product, System
+from symbolic._errors import OutOfReachError
+
+WORK_PER_STEP = 4_000
+MOST_DEPTH = 150
+
+
+class _SolvableError(Exception):
+    """A case plainly has a solution, so there is no proof to find."""
+
+
+class Prover:
+    def __init__(self, statement: Statement, *, coarse: bool = False) -> None:
+        self.statement = statement
+        self.start, self.purifier = counterexample_system(statement, coarse=coarse)
+        self.open_cases: list[System] = []
+        self.hopeless = False
+        self._pivots = Pivots()
+        self._means: dict[tuple[Factor, int], Rule | None] = {}
+        first = {*statement.unknowns, *self.purifier.meanings} - self.purifier.inexact
+        self._tiers = [2 if s in statement.forces else int(s not in first) for s in self.start.coordinates.owners]
+
+    def search(self, work: int, departures: range) -> Certificate | None:
+        self.start.ring.work_left = work
+        try:
+            for allowed in departures:
+                if self.hopeless or self.start.ring.work_left < WORK_PER_STEP:
+                    break
+                closed, proof = self._prove(self.start, allowed, 0)
+                if closed:
+                    return Certificate(self.statement, self.start, proof)
+        except _SolvableError:
+            self.hopeless = True
+        return None
+
+    def _prove(self, system: System, departures: int, depth: int) -> tuple[bool, Step | None]:
+        if system.closed:
+            return True, None
+        if not system.pending and not system.rest and not self._unmet(system):
+            self.open_cases.insert(0, system)
+            raise _SolvableError
+        stuck = True
+        with suppress(OutOfReachError):
+            system.ring.spend(WORK_PER_STEP)
+            rules = self._rules(system) if depth < MOST_DEPTH else iter(())
+            for rank, rule in enumerate(islice(rules, departures + 1)):
+                with suppress(OutOfReachError):
+                    proofs = []
+                    cases = rule.apply(system)
+                    stuck = False
+                    for case in cases:
+                        closed, proof = self._prove(case, departures - rank, depth + 1)
+                        if not closed:
+                            break
+                        proofs.append(proof)
+                    else:
+                        return True, Step(rule, tuple(proofs))
+        if stuck and not system.pending:
+            self.open_cases.append(system)
+        return False, None
+
+    @staticmethod
+    def _unmet(system: System) -> list[Factor]:
+        """The facts that almost no positive point, or only some, would meet."""
+        return [
+            factor
+            for factor, signs in system.facts.items()
+            if signs & NON_ZERO != NON_ZERO and not (signs & POSITIVE and factor.has_positive_terms_only)
+        ]
+
+    def _rules(self, system: System) -> Iterator[Rule]:
+        seen = []
+        for rule in self._ranked(system):
+            if rule is not None and rule not in seen:
+                seen.append(rule)
+                yield rule
+
+    def _ranked(self, system: System) -> Iterator[Rule | None]:
+        unmet, equal = self._unmet(system), equations(system)
+        for variable in sorted({v for factor in unmet if len(factor.degrees) == 1 for v in factor.degrees}):
+            if not solutions_on_line(system, variable):
+                yield Line(variable)
+
+        def ranked(pivots: list[Pivot], *, clean: bool, tiers: bool = False) -> Iterator[Rule | None]:
+            chosen = [pivot for pivot in pivots if (pivot.quality == CLEAN) == clean]
+            chosen.sort(key=lambda pivot: (pivot.quality, self._tiers[pivot.variable] * tiers, pivot.growth))
+            return (rule_for(system, pivot) for pivot in chosen[:4])
+
+        solving = self._pivots.of(system, equal)
+        roots = self._roots(system)
+        first_clean = ranked(solving, clean=True, tiers=True)
+        yield from islice(first_clean, 1)
+        yield from (split_on_variable(system, factor) for factor in equal if factor.has_positive_terms_only)
+        yield from (split_to_sign(system, product.factors, zero_only=True) for product in vanishing_products(system))
+        yield from roots
+        yield from first_clean
+        yield from ranked(solving, clean=False, tiers=True)
+        if system.pending:
+            yield Lower()
+            return
+
+        unequal = [factor for factor in unmet if factor not in equal]
+        bounding = self._pivots.of(system, unequal)
+        clean, unclean = ranked(bounding, clean=True), ranked(bounding, clean=False)
+        yield from islice(clean, 1)
+        products = [formula for formula in system.rest if isinstance(formula, Product)]
+        products.sort(key=lambda product: min(factor.size for factor, _ in product.factors))
+        yield from (split_to_sign(system, product.factors) for product in products[:1])
+        groups = [formula for formula in system.rest if isinstance(formula, Group)]
+        groups.sort(key=lambda group: sum(factor.size for factor in factors_in([group])))
+        yield from map(Cases, groups[:2])
+        yield from clean
+        for factor in unequal:
+            side = flipped(system.facts[factor]) & NON_ZERO
+            yield self._by_means(system, factor, 1 if side == POSITIVE else -1)
+        yield from unclean
+        for factor in unequal:
+            yield from self._squares(system, factor)
+
+    @staticmethod
+    def _squares(system: System, factor: Factor) -> Iterator[Rule]:
+        """Completing a square helps only while the discriminant may be negative."""
+        if len(factor.degrees) == 1 or factor.size > 200:
+            return
+        for variable in (v for v, degree in factor.degrees.items() if degree == 2):
+            c, b, a = system.ring.coefficients(factor.polynomial, variable)
+            if (
+                system.signs(b * b - 4 * a * c) & NEGATIVE
+                and system.signs(a) & flipped(system.facts[factor]) & NON_ZERO
+            ):
+                yield Square(factor, variable)
+
+    @staticmethod
+    def _roots(system: System) -> Iterator[Rule | None]:
+        for factor in equations(system) if not system.pending else ():
+            for variable in sorted((v for v, degree in factor.degrees.items() if degree == 2), reverse=True):
+                _, b, a = system.ring.coefficients(factor.polynomial, variable)
+                if b.is_zero():
+                    yield split_to_sign(system, system.ring.factor(a).factors, zero_only=True) or Root(factor, variable)
+                    break
+
+    def _by_means(self, system: System, factor: Factor, side: int) -> Rule | None:
+        if (factor, side) not in self._means:
+            attempts = (find_means(system.ring, factor, side, power) for power in range(3))
+            self._means[factor, side] = next(filter(None, attempts), None)
+        rule = self._means[factor, side]
+        try:
+            return rule if rule and rule.apply(system) else None
+        except InvalidStepError:  # the weights were rounded badly
+            return None

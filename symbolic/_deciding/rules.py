@@ -1,0 +1,240 @@
+"""The rules of proof. Each turns a system into cases that between them keep all of its solutions.
+
+A rule checks its own side conditions, and raises `InvalidStepError` if they are not known to hold.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Protocol
+
+from sympy import Add, Expr, Rational, S, Symbol
+
+from symbolic._algebra.polynomials import Factor, Ratio, rational
+from symbolic._algebra.reals import Reals, real_roots
+from symbolic._algebra.signs import (
+    ANY,
+    BY_SIGN,
+    NEGATIVE,
+    NON_NEGATIVE,
+    NON_POSITIVE,
+    NON_ZERO,
+    POSITIVE,
+    ZERO,
+    flipped,
+    members,
+    within,
+)
+from symbolic._deciding.system import Change, Formula, Group, Product, System
+from symbolic._errors import OutOfReachError, SymbolicError
+
+Monomial = tuple[int, ...]
+
+
+class InvalidStepError(SymbolicError):
+    """A step of a proof does not follow."""
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise InvalidStepError
+
+
+def _all(*parts: Formula) -> Formula:
+    return Group(parts, every=True)
+
+
+def _any(*parts: Formula) -> Formula:
+    return Group(parts, every=False)
+
+
+class Rule(Protocol):
+    def apply(self, system: System) -> list[System]: ...
+
+
+@dataclass(frozen=True)
+class Lower:
+    """Take in the next batch of conditions."""
+
+    def apply(self, system: System) -> list[System]:
+        _require(system.pending)
+        return [system.lowered()]
+
+
+@dataclass(frozen=True)
+class Split:
+    """A factor has one of these signs, or it has not."""
+
+    factor: Factor
+    signs: int
+
+    def apply(self, system: System) -> list[System]:
+        return [system.assuming(Product(((self.factor, 1),), signs)) for signs in (self.signs, ANY ^ self.signs)]
+
+
+@dataclass(frozen=True)
+class Cases:
+    """One of a group's alternatives holds."""
+
+    group: Group
+
+    def apply(self, system: System) -> list[System]:
+        _require(self.group in system.rest and not self.group.every)
+        others = replace(system, rest=tuple(formula for formula in system.rest if formula != self.group))
+        return [others.assuming(part) for part in self.group.parts]
+
+
+@dataclass(frozen=True)
+class Solve:
+    """From a·x + b = 0 with a ≠ 0, put x = −b/a. From ±(a·x + b) = s ≥ 0, put x = (±s − b)/a, with s in x's place."""
+
+    factor: Factor
+    variable: int
+
+    def apply(self, system: System) -> list[System]:
+        _require(self.factor.degrees.get(self.variable) == 1)
+        b, a = system.ring.coefficients(self.factor.polynomial, self.variable)
+        signs = system.possible(self.factor)
+        _require(not system.signs(a) & ZERO and signs & NON_ZERO != NON_ZERO)
+        slack = sum(members(signs)) * system.ring.variables[self.variable]
+        return [system.substituted(self.variable, Ratio(slack - b, a), may_vanish=bool(signs & ZERO))]
+
+
+@dataclass(frozen=True)
+class Cap:
+    """Where a·x + b has the sign of b and not of a, 0 < x ≤ −b/a: put x = −b/(a(1 + s)), with s in x's place."""
+
+    factor: Factor
+    variable: int
+
+    def apply(self, system: System) -> list[System]:
+        _require(self.factor.degrees.get(self.variable) == 1 and self.variable not in system.may_vanish)
+        b, a = system.ring.coefficients(self.factor.polynomial, self.variable)
+        signs, of_b = system.possible(self.factor), system.signs(b)
+        _require(of_b in (POSITIVE, NEGATIVE) and system.signs(a) == flipped(of_b) and within(signs, of_b | ZERO))
+        value = Ratio(-b, a * (1 + system.ring.variables[self.variable]))
+        return [system.substituted(self.variable, value, may_vanish=bool(signs & ZERO))]
+
+
+@dataclass(frozen=True)
+class Root:
+    """From a·x² + c = 0 with a ≠ 0, x is a square root, and the sign of A + B·x follows from A, B and A² − B²x²."""
+
+    factor: Factor
+    variable: int
+
+    def apply(self, system: System) -> list[System]:
+        ring, sign = system.ring, system.sign
+        _require(self.factor.degrees.get(self.variable) == 2 and system.possible(self.factor) == ZERO)
+        c, b, a = ring.coefficients(self.factor.polynomial, self.variable)
+        _require(b.is_zero() and not system.signs(a) & ZERO and not system.pending)
+
+        def rewrite(product: Product) -> Formula:
+            whole, others = ring.one, []
+            for factor, power in product.factors:
+                if self.variable in factor.degrees:
+                    whole = ring.multiply(whole, ring.power(factor.polynomial, power))
+                else:
+                    others += [factor.polynomial] * power
+            terms = ring.coefficients(whole, self.variable)
+            while len(terms) > 2:  # each pass multiplies the whole by a
+                leading = terms.pop()
+                terms = [ring.multiply(term, a) for term in terms]
+                terms[-2] -= ring.multiply(leading, c)
+                others.append(a)
+            first, second = terms
+            if first.is_zero() or second.is_zero():
+                return sign([*others, first] if second.is_zero() else [*others, second, c, c], product.signs)
+            norm = [a, ring.multiply(ring.power(first, 2), a) + ring.multiply(ring.power(second, 2), c)]
+
+            def strictly(side: int) -> Formula:
+                of_first, of_second = sign([*others, first], side), sign([*others, second], side)
+                first_wins, second_wins = _all(of_first, sign(norm, POSITIVE)), _all(of_second, sign(norm, NEGATIVE))
+                return _any(first_wins, second_wins, _all(of_first, of_second))
+
+            zero = _any(sign(others, ZERO), _all(sign(norm, ZERO), sign([first, second], NON_POSITIVE)))
+            return _any(*(strictly(BY_SIGN[side]) if side else zero for side in members(product.signs)))
+
+        changed = system.rewritten(rewrite, Change(self.variable, Ratio(-c, a), root=True), system.may_vanish)
+        return [changed.assuming(sign([a, c], NON_POSITIVE if self.variable in system.may_vanish else NEGATIVE))]
+
+
+@dataclass(frozen=True)
+class Square:
+    """4a·p = (2a·x + b)² − (b² − 4ac) for p = a·x² + b·x + c, so a·p ≥ 0 unless the discriminant is positive."""
+
+    factor: Factor
+    variable: int
+
+    def apply(self, system: System) -> list[System]:
+        _require(self.factor.degrees.get(self.variable) == 2)
+        ring, sign, whole = system.ring, system.sign, self.factor.polynomial
+        c, b, a = ring.coefficients(whole, self.variable)
+        discriminant = [ring.multiply(b, b) - 4 * ring.multiply(a, c)]
+        touching = _all(sign(discriminant, ZERO), sign([a, whole], ZERO))
+        return [system.assuming(_any(sign(discriminant, POSITIVE), sign([a, whole], POSITIVE), touching))]
+
+
+@dataclass(frozen=True)
+class Means:
+    """±p·(1 + Σx)ᵏ is a sum of AM–GM differences Σwᵢmᵢ − (Σwᵢ)·m and of positive terms, so ±p ≥ 0."""
+
+    factor: Factor
+    side: int
+    multiplier: int
+    circuits: tuple[tuple[Monomial, tuple[tuple[Monomial, Fraction], ...]], ...]
+
+    def apply(self, system: System) -> list[System]:
+        ring = system.ring
+        _require(self.side in (1, -1))
+        total = sum((ring.variables[i] for i in self.factor.degrees), ring.one)
+        rest = self.side * ring.multiply(self.factor.polynomial, ring.power(total, self.multiplier))
+        for mean, weights in self.circuits:
+            _require(all(weight > 0 for _, weight in weights))
+            _require(
+                all(sum(weight * (term[i] - power) for term, weight in weights) == 0 for i, power in enumerate(mean))
+            )
+            for term, weight in weights:
+                rest -= ring.constant(weight) * (ring.monomial(term) - ring.monomial(mean))
+        _require(all(coefficient > 0 for coefficient in rest.coeffs()))
+        signs = system.signs(rest) & NON_NEGATIVE | POSITIVE
+        return [system.assuming(Product(((self.factor, 1),), signs if self.side > 0 else flipped(signs)))]
+
+
+@dataclass(frozen=True)
+class Line:
+    """No value of one variable meets the facts that speak of it alone."""
+
+    variable: int
+
+    def apply(self, system: System) -> list[System]:
+        _require(not solutions_on_line(system, self.variable))
+        return []
+
+
+def solutions_on_line(system: System, variable: int) -> list[Expr]:
+    """A value from each cell on which the facts in this one variable hold: signs change only at their roots."""
+    x, reals = Symbol("x"), Reals({})
+    facts = [
+        ([rational(c.leading_coefficient()) for c in system.ring.coefficients(factor.polynomial, variable)], signs)
+        for factor, signs in system.facts.items()
+        if set(factor.degrees) == {variable}
+    ]
+    roots = [root for coefficients, _ in facts for root in real_roots(coefficients) if reals.sign(root) > 0]
+    ends = [(Fraction(0), Fraction(0)), *sorted(reals.enclosure(root, bits=200) for root in roots)]
+    ends.append((ends[-1][1] + 2,) * 2)
+    if any(left[1] >= right[0] for left, right in pairwise(ends)):
+        raise OutOfReachError("two roots could not be separated")
+    between = [_simplest(left[1], right[0]) for left, right in pairwise(ends)]
+    conditions = [(Add(*(c * x**k for k, c in enumerate(coefficients))), signs) for coefficients, signs in facts]
+    values = [*between, *[S.Zero] * (variable in system.may_vanish), *roots]
+    return [v for v in values if all(BY_SIGN[Reals({x: v}).sign(expr)] & signs for expr, signs in conditions)]
+
+
+def _simplest(low: Fraction, high: Fraction) -> Rational:
+    denominator, middle = 1, (low + high) / 2
+    while not low < middle.limit_denominator(denominator) < high:
+        denominator *= 2
+    return Rational(middle.limit_denominator(denominator))

@@ -1,0 +1,144 @@
+"""Looks for counterexamples in floating point, and rounds them to short exact numbers for the checker."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+from sympy import Expr, Interval, Rational, Symbol
+
+from symbolic._algebra.expressions import Point, substitution
+from symbolic._algebra.floats import Array, Floats, as_float
+from symbolic._algebra.reals import Reals
+from symbolic._deciding.conditions import all_of, is_equation
+from symbolic._deciding.eliminating import Branch
+from symbolic._deciding.statement import Statement, membership
+from symbolic._errors import SymbolicError
+
+WIDTHS = (0.7, 1.5, 3.0, 6.0)
+"""Standard deviations of the logarithms of the values tried."""
+FAVOURITES = tuple(Fraction(text) for text in ("1", "2", "1/2", "10", "1/10", "5", "1/5", "9/10", "100", "1/100"))
+INADMISSIBLE = -100.0
+CHAINS, MUTANTS, GENERATIONS = 24, 16, 60
+
+
+def rounded(value: float, digits: int) -> Fraction:
+    return Fraction(f"{value:.{digits - 1}e}")
+
+
+def _spread(normal: Array, interval: Interval) -> Array:
+    """Maps the real line onto an interval, logarithmically near each end."""
+    low, high = float(interval.inf), float(interval.sup)
+    if math.isfinite(low) and math.isfinite(high):
+        return low + (high - low) / (1 + np.exp(-normal))
+    if math.isfinite(low) or math.isfinite(high):
+        return low + np.exp(normal) if math.isfinite(low) else high - np.exp(normal)
+    return np.sinh(normal)
+
+
+class Sampler:
+    """Samples a statement on one chart of its equations."""
+
+    def __init__(self, statement: Statement, chart: Branch, seed: int = 0) -> None:
+        self.statement, self.chart = statement, chart
+        self.free = {s: r for s, r in {**statement.ranges, **chart.free}.items() if s not in chart.solved}
+        self.count = 0
+        self._random = np.random.default_rng(seed)
+        self._ends = [(r.inf, r.sup, bool(r.left_open), bool(r.right_open)) for r in self.free.values()]
+        solved_ranges = [part for s in chart.solved for part in membership(s, statement.ranges[s])]
+        self._given = all_of([*(part for part in statement.given if not is_equation(part)), *solved_ranges])
+        self._failure = statement.conclusion.negated()
+
+    def _floats(self, values: Array) -> Floats:
+        floats = Floats(dict(zip(self.free, values.T, strict=True)), len(values))
+        for symbol, expr in self.chart.solved.items():
+            floats.define(symbol, floats(expr))
+        return floats
+
+    def scores(self, values: Array) -> Array:
+        """Positive at a seeming counterexample, and below `INADMISSIBLE` where a hypothesis fails."""
+        self.count += len(values)
+        with np.errstate(all="ignore"):
+            margins = self._given.margin(self._floats(values))
+            admissible = margins > 0
+            scores = INADMISSIBLE + np.minimum(margins, 0) - 1
+            if admissible.any():
+                scores[admissible] = self._failure.margin(self._floats(values[admissible]))
+        return np.nan_to_num(scores, nan=3 * INADMISSIBLE)
+
+    def _values(self, normals: Array) -> Array:
+        columns = [
+            _spread(np.clip(column, -25, 25), r) for column, r in zip(normals.T, self.free.values(), strict=True)
+        ]
+        return np.array(columns).T.reshape(normals.shape)
+
+    def _draw(self, count: int) -> Array:
+        return self._random.standard_normal((count, len(self.free))) * np.repeat(WIDTHS, count // len(WIDTHS))[:, None]
+
+    def scatter(self, count: int) -> Iterator[Array]:
+        """Seeming counterexamples among random points, the tamest first."""
+        values = self._values(self._draw(count))
+        yield from values[self.scores(values) > 0]
+
+    def climb(self, count: int) -> Iterator[Array]:
+        """Walks the most promising points toward failure. Admissible walks gather at the hypotheses' boundaries."""
+        normals = self._draw(count)
+        scores = self.scores(self._values(normals))
+        yield from self._values(normals[scores > 0][:4])
+        best = np.argsort(-scores, kind="stable")[:CHAINS]
+        normals, scores, chains = normals[best], scores[best], np.arange(len(best))
+        for _ in range(GENERATIONS if self.free else 0):
+            shape = (len(chains), MUTANTS, len(self.free))
+            steps = self._random.standard_normal(shape) * np.exp(self._random.uniform(-3, 1.2, (*shape[:2], 1)))
+            steps *= self._random.random(shape) < self._random.uniform(0.1, 1, (*shape[:2], 1))
+            mutants = np.clip(normals[:, None] + steps, -12, 12)
+            trial = self.scores(self._values(mutants.reshape(-1, shape[2]))).reshape(shape[:2])
+            winner = trial.argmax(axis=1)
+            better = trial[chains, winner] > scores
+            normals[better], scores[better] = mutants[chains, winner][better], trial[chains, winner][better]
+            if (better & (scores > 0)).any():
+                yield self._values(normals[better & (scores > 0)])[0]
+
+    def locate(self, point: Point) -> Array | None:
+        """An exact point as this chart's coordinates, if it is a seeming counterexample there."""
+        if not all(symbol in point for symbol in self.free):
+            return None
+        values = np.array([as_float(point[symbol]) for symbol in self.free])
+        return values if self.scores(values[None])[0] > 0 else None
+
+    def _inside(self, index: int, value: Fraction) -> bool:
+        low, high, low_open, high_open = self._ends[index]
+        low, high = (Fraction(end.p, end.q) if end.is_finite else float(end) for end in (low, high))
+        return low < value < high or (value == low and not low_open) or (value == high and not high_open)
+
+    def shorten(self, values: Array, favourites: Sequence[Fraction] = FAVOURITES) -> list[Fraction]:
+        """Replaces each value in turn by the plainest one that still seems to fail."""
+        chosen = [Fraction(value) for value in values]
+        values = values.copy()
+        for index in [*range(len(values))] * 2:
+            if chosen[index] in favourites[:3]:
+                continue
+            value = values[index]
+            decade = [Fraction(10) ** round(math.log10(value))] if value > 0 else []
+            roundings = [rounded(value, digits) for digits in (1, 2, 3, 4, 6, 9, 12, 17)]
+            options = [option for option in (*favourites, *decade, *roundings) if self._inside(index, option)]
+            trial = np.tile(values, (len(options), 1))
+            trial[:, index] = options
+            failing = np.flatnonzero(self.scores(trial) > 0)
+            if len(failing):
+                chosen[index], values = options[failing[0]], trial[failing[0]]
+        return chosen
+
+    def exact(self, values: Sequence[Fraction]) -> dict[Symbol, Expr] | None:
+        """The whole point, from the chart's coordinates."""
+        point = dict(zip(self.free, map(Rational, values), strict=True))
+        reals, apply = Reals(point), substitution(point)
+        try:
+            solved = {
+                s: apply(e) if (value := reals.rational(e)) is None else value for s, e in self.chart.solved.items()
+            }
+        except SymbolicError:
+            return None
+        return {symbol: (point | solved)[symbol] for symbol in self.statement.ranges}

@@ -1,0 +1,263 @@
+"""Polynomial conditions on non-negative variables: the state that a proof transforms.
+
+Every variable is ≥ 0, and most are > 0, so a polynomial whose terms are all positive has a known sign. That is the one
+way in which a case closes. Each operation here keeps every solution, so a closed case has none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import NamedTuple
+
+from sympy import Expr, Mul, S, Symbol
+
+from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, Ring
+from symbolic._algebra.signs import (
+    ANY,
+    BY_SIGN,
+    NON_NEGATIVE,
+    NON_ZERO,
+    POSITIVE,
+    ZERO,
+    Ranges,
+    squared,
+    times,
+    within,
+)
+from symbolic._deciding.conditions import Condition, Junction, Sign
+from symbolic._errors import UndefinedError
+
+
+class Product(NamedTuple):
+    """The product of these powers has one of these signs."""
+
+    factors: tuple[tuple[Factor, int], ...]
+    signs: int
+
+
+class Group(NamedTuple):
+    parts: tuple[Formula, ...]
+    every: bool
+
+
+Formula = Product | Group
+ALWAYS, NEVER = Group((), every=True), Group((), every=False)
+
+
+class Change(NamedTuple):
+    """A variable's old value in terms of the new ones; with ``root``, its square."""
+
+    variable: int
+    value: Ratio
+    root: bool = False
+
+
+class Coordinates:
+    """Maps each symbol's range onto non-negative variables.
+
+    x ∈ (a, ∞) is a + u, x ∈ (a, b) is (aw + bu)/(u + w), and a real x is u − w. A variable may be zero exactly where
+    the end that it measures from is closed, so no face of the domain is lost.
+    """
+
+    def __init__(self, ranges: Ranges) -> None:
+        self.ranges = ranges
+        self.owners = [s for s, r in ranges.items() for _ in range(1 + (r.inf.is_finite == r.sup.is_finite))]
+        self.ring = ring = Ring(len(self.owners))
+        self.values: dict[Symbol, Ratio] = {}
+        self.distances: list[Expr] = []
+        """Values of the variables, in terms of the symbols, that give each symbol back."""
+        self.totals: list[Polynomial] = []
+        may_vanish = []
+        for symbol, interval in ranges.items():
+            low, high, low_open, high_open = interval.args
+            u, w = (*ring.variables[len(may_vanish) :][:2], None)[:2]
+            if low.is_finite and high.is_finite:
+                self.values[symbol] = Ratio(ring.constant(low) * w + ring.constant(high) * u, u + w)
+                self.distances += [symbol - low, high - symbol]
+                self.totals.append(u + w)
+                may_vanish += [not low_open, not high_open]
+            elif low.is_finite or high.is_finite:
+                end, side, is_open = (low, 1, low_open) if low.is_finite else (high, -1, high_open)
+                self.values[symbol] = Ratio(ring.constant(end) + side * u, ring.one)
+                self.distances.append(side * (symbol - end))
+                may_vanish.append(not is_open)
+            else:
+                self.values[symbol] = Ratio(u - w, ring.one)
+                self.distances += [symbol, S.Zero]
+                may_vanish += [False, False]
+        self.may_vanish = frozenset(i for i, flag in enumerate(may_vanish) if flag)
+
+
+@dataclass(frozen=True)
+class System:
+    coordinates: Coordinates
+    may_vanish: frozenset[int]
+    facts: dict[Factor, int]
+    """The signs that single factors may have."""
+    rest: tuple[Formula, ...]
+    """Products and alternatives."""
+    pending: tuple[tuple[Condition, ...], ...]
+    """Batches of conditions not yet turned into polynomials. They are smaller once equations have been solved."""
+    changes: tuple[Change, ...] = ()
+    closed: bool = False
+
+    @staticmethod
+    def of(ranges: Ranges, batches: Iterable[Iterable[Condition]]) -> System:
+        coordinates = Coordinates(ranges)
+        empty = System(coordinates, coordinates.may_vanish, {}, (), tuple(map(tuple, batches)))
+        return empty.assuming(*(empty.sign([total], POSITIVE) for total in coordinates.totals))
+
+    @property
+    def ring(self) -> Ring:
+        return self.coordinates.ring
+
+    def sign(self, polynomials: Iterable[Polynomial], signs: int) -> Formula:
+        """The formula that says that their product has one of these signs."""
+        return self._product(((polynomial, 1) for polynomial in polynomials), signs)
+
+    def _product(self, powers: Iterable[tuple[Polynomial | Factor, int]], signs: int) -> Formula:
+        factors: dict[Factor, int] = {}
+        for part, power in powers:
+            sign, found = (1, ((part, 1),)) if isinstance(part, Factor) else self.ring.factor(part)
+            if not sign:
+                return ALWAYS if signs & ZERO else NEVER
+            signs = times(signs, BY_SIGN[sign**power])
+            for factor, multiplicity in found:
+                factors[factor] = factors.get(factor, 0) + multiplicity * power
+        return Product(tuple(factors.items()), signs)
+
+    def evident(self, factor: Factor) -> int:
+        """The signs that a factor's terms allow."""
+        if not factor.has_positive_terms_only:
+            return ANY
+        return NON_NEGATIVE if factor.vanishes_with(self.may_vanish) else POSITIVE
+
+    def possible(self, factor: Factor) -> int:
+        return self.evident(factor) & self.facts.get(factor, ANY)
+
+    def signs(self, polynomial: Polynomial) -> int:
+        """The signs that a polynomial may have, as far as is known."""
+        sign, factors = self.ring.factor(polynomial)
+        return times(BY_SIGN[sign], self._signs(factors))
+
+    def _signs(self, factors: Iterable[tuple[Factor, int]]) -> int:
+        each = (self.possible(factor) if power % 2 else squared(self.possible(factor)) for factor, power in factors)
+        return reduce(times, each, POSITIVE)
+
+    def _simplified(self, formula: Formula) -> Formula:
+        if isinstance(formula, Group):
+            parts: list[Formula] = []
+            for part in map(self._simplified, formula.parts):
+                if isinstance(part, Group) and part.every == formula.every:
+                    parts += part.parts
+                elif isinstance(part, Group) and not part.parts:
+                    return part
+                else:
+                    parts.append(part)
+            parts = list(dict.fromkeys(parts))
+            return parts[0] if len(parts) == 1 else Group(tuple(parts), formula.every)
+        possible, signs = self._signs(formula.factors), formula.signs
+        if within(possible, signs) or not possible & signs:
+            return ALWAYS if possible & signs else NEVER
+        open_factors = []
+        for factor, power in formula.factors:
+            own = self._signs([(factor, power)])
+            if own in BY_SIGN.values():
+                signs = times(signs, own)
+            else:
+                open_factors.append((factor, 2 - power % 2))
+        return Product(tuple(open_factors), signs)
+
+    def assuming(self, *formulas: Formula) -> System:
+        """The system with more conditions, and with what they imply for single factors drawn out."""
+        system = replace(self, facts=dict(self.facts), rest=())
+        waiting, kept = [*self.rest, *formulas][::-1], []
+        while waiting:
+            formula = system._simplified(waiting.pop())
+            if formula == NEVER:
+                return replace(system, closed=True)
+            if isinstance(formula, Group):
+                (waiting if formula.every else kept).extend(formula.parts[::-1] if formula.every else [formula])
+                continue
+            learnt = [
+                (f, NON_ZERO) for f, _ in formula.factors if not formula.signs & ZERO and system.possible(f) & ZERO
+            ]
+            if len(formula.factors) == 1:
+                ((factor, power),) = formula.factors
+                by_square = formula.signs & ZERO | (NON_ZERO if formula.signs & POSITIVE else 0)
+                learnt = [(factor, formula.signs if power % 2 else by_square)]
+            else:
+                kept.append(formula)
+            for factor, signs in learnt:
+                system.facts[factor] = system.possible(factor) & signs
+                if factor.size == 1 and system.facts[factor] == POSITIVE:
+                    system = replace(system, may_vanish=system.may_vanish.difference(factor.degrees))
+            if learnt:
+                waiting, kept = kept[::-1] + waiting, []
+        facts = {factor: signs for factor, signs in system.facts.items() if not within(system.evident(factor), signs)}
+        closed = self.closed or not all(map(system.possible, facts))
+        return replace(system, facts=facts, rest=tuple(dict.fromkeys(kept)), closed=closed)
+
+    def rewritten(self, rewrite: Callable[[Product], Formula], change: Change, may_vanish: frozenset[int]) -> System:
+        """The system after a change of one variable; ``rewrite`` restates each product in which that variable stands."""
+
+        def apply(formula: Formula) -> Formula:
+            if isinstance(formula, Group):
+                return Group(tuple(map(apply, formula.parts)), formula.every)
+            return rewrite(formula) if any(change.variable in f.degrees for f, _ in formula.factors) else formula
+
+        kept = {factor: signs for factor, signs in self.facts.items() if change.variable not in factor.degrees}
+        moved = [Product(((factor, 1),), signs) for factor, signs in self.facts.items() if factor not in kept]
+        empty = replace(self, facts=kept, rest=(), may_vanish=may_vanish, changes=(*self.changes, change))
+        return empty.assuming(*map(apply, [*moved, *self.rest]))
+
+    def substituted(self, variable: int, value: Ratio, *, may_vanish: bool) -> System:
+        """With ``value`` for a variable. The caller knows that its denominator is not zero."""
+        done: dict[Factor, tuple[Polynomial, int]] = {}
+
+        def rewrite(product: Product) -> Formula:
+            powers: list[tuple[Polynomial | Factor, int]] = []
+            for factor, power in product.factors:
+                if variable not in factor.degrees:
+                    powers.append((factor, power))
+                    continue
+                if factor not in done:
+                    done[factor] = self.ring.compose(factor.polynomial, variable, value)
+                powers += [(done[factor][0], power), (value.bottom, done[factor][1] * power)]
+            return self._product(powers, product.signs)
+
+        vanishing = self.may_vanish | {variable} if may_vanish else self.may_vanish - {variable}
+        changed = self.rewritten(rewrite, Change(variable, value), vanishing)
+        in_range = self.sign(value, NON_NEGATIVE if variable in self.may_vanish else POSITIVE)
+        return changed.assuming(self.sign([value.bottom], NON_ZERO), in_range)
+
+    def value(self, symbol: Expr) -> Ratio:
+        """A symbol in terms of the present variables."""
+        value = self.coordinates.values[symbol]
+        for change in self.changes:
+            assert not change.root
+            value = self.ring.compose_ratio(value, change.variable, change.value)
+        return value
+
+    def lowered(self) -> System:
+        """With the next batch of conditions as polynomials. What is not algebra is left out, which keeps solutions."""
+        read = self.ring.reader(self.value)
+
+        def lower(condition: Condition) -> Formula:
+            if isinstance(condition, Junction):
+                return Group(tuple(map(lower, condition.parts)), condition.every)
+            if not isinstance(condition, Sign):
+                return ALWAYS
+            ratios = [read(factor) for factor in Mul.make_args(condition.expr)]
+            bottoms = [ratio.bottom for ratio in ratios]
+            defined.append(self.sign(bottoms, NON_ZERO))
+            return self.sign([*(ratio.top for ratio in ratios), *bottoms], condition.signs)
+
+        defined: list[Formula] = []
+        try:
+            formulas = [lower(condition) for condition in self.pending[0]]
+        except UndefinedError:
+            return replace(self, closed=True)  # a statement speaks only of points at which it is defined
+        return replace(self, pending=self.pending[1:]).assuming(*defined, *formulas)

@@ -1,0 +1,143 @@
+"""Exact counterexamples to a statement: proposed by sampling or by the prover, and accepted by the checker."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+from sympy import Expr, Interval, Rational, Symbol
+
+from symbolic._algebra.expressions import Point, in_order, subexpressions, symbols_of
+from symbolic._algebra.floats import Array, as_float
+from symbolic._deciding.checker import is_witness, meets
+from symbolic._deciding.conditions import FALSE, expressions_in, is_equation
+from symbolic._deciding.eliminating import charts, constraints, solutions
+from symbolic._deciding.leads import leads
+from symbolic._deciding.prover import Prover
+from symbolic._deciding.sampling import FAVOURITES, Sampler, rounded
+from symbolic._deciding.statement import Statement, membership
+from symbolic._errors import SymbolicError
+
+EXPONENTS = (Rational(1), Rational(1, 2), Rational(9, 10), Rational(1, 4), Rational(2))
+LONG = 10**5
+QUICK_POINTS, THOROUGH_POINTS = 256, 8_000
+
+
+def exponent_symbols(statement: Statement) -> list[Symbol]:
+    exprs = expressions_in([*statement.given, statement.conclusion])
+    return in_order(frozenset().union(*(symbols_of(part.exp) for part in subexpressions(exprs) if part.is_Pow)))
+
+
+def algebraic_cases(statement: Statement) -> list[tuple[Point, Statement]]:
+    """The statement at a few rational values of the symbols in exponents, where exact arithmetic can reach it."""
+    symbols = exponent_symbols(statement)
+    if not symbols:
+        return [({}, statement)]
+    options = []
+    for symbol in symbols:
+        interval = statement.ranges[symbol]
+        middle = [(interval.inf + interval.sup) / 2] if interval.measure.is_finite else []
+        options.append([v for v in (*EXPONENTS, *middle) if meets(membership(v, interval), {})][:2])
+    choices = [dict(zip(symbols, values, strict=True)) for values in zip(*options, strict=False)]
+    return [(values, statement.at(values)) for values in choices]
+
+
+def points_at(statement: Statement, values: Point) -> list[dict[Symbol, Expr]] | None:
+    """All ways to meet the equations, where ``values`` fixes every other symbol in them. None if that is not known."""
+    with suppress(SymbolicError):
+        equalities = constraints(statement.at(values))
+        if set(equalities.ranges) <= set(equalities.unknowns) and (found := solutions(equalities)) is not None:
+            return [{**values, **point} for point in found]
+    return None
+
+
+class Search:
+    def __init__(self, statement: Statement, *, shorten: bool = True) -> None:
+        self.statement, self._shorten = statement, shorten
+        self.cases = algebraic_cases(statement)
+
+    @cached_property
+    def _samplers(self) -> list[tuple[Point, Sampler]]:
+        possible = [(fixed, case) for fixed, case in self.cases if FALSE not in case.given]
+        return [(fixed, Sampler(case, chart)) for fixed, case in possible for chart in charts(constraints(case))]
+
+    @property
+    def points_tried(self) -> int:
+        return sum(sampler.count for _, sampler in self._samplers)
+
+    def quick(self) -> Iterator[Point]:
+        for fixed, sampler in self._samplers:
+            yield from self._certified(fixed, sampler, sampler.scatter(QUICK_POINTS))
+
+    def thorough(self) -> Iterator[Point]:
+        for fixed, sampler in self._samplers[:2]:
+            yield from self._certified(fixed, sampler, sampler.climb(THOROUGH_POINTS))
+        if not self._samplers and self.statement.unknowns:
+            yield from self._by_solving()
+
+    def from_cases(self, prover: Prover, fixed: Point) -> Iterator[Point]:
+        """From the cases that a prover left open, on the statement with ``fixed`` put in."""
+        cases, prover.open_cases = prover.open_cases[:3], []
+        for case in cases:
+            for lead in leads(case, list(prover.statement.ranges)):
+                if witness := self._accepted({**fixed, **lead}):
+                    for own, sampler in self._samplers[:1]:
+                        if own == fixed and (values := sampler.locate(lead)) is not None:
+                            yield from self._certified(fixed, sampler, [values])
+                    yield witness
+                    break
+
+    def _certified(self, fixed: Point, sampler: Sampler, candidates: Iterable[Array]) -> Iterator[Point]:
+        for rank, values in enumerate(islice(candidates, 4)):
+            plain = [[rounded(value, digits) for value in values] for digits in (2, 6, 17)]
+            point = next(filter(None, (self._completed(fixed, sampler, option) for option in plain)), None)
+            if point is not None and self._shorten:
+                short = self._completed(fixed, sampler, sampler.shorten(values, () if rank else FAVOURITES))
+                point = self._with_short_parameters(short or point)
+            if point is not None:
+                yield point
+
+    def _completed(self, fixed: Point, sampler: Sampler, values: list[Fraction]) -> Point | None:
+        point = sampler.exact(values)
+        return None if point is None else self._accepted({**fixed, **point})
+
+    def _accepted(self, point: Point) -> Point | None:
+        """The point, if it is a witness once the symbols that have dropped out are given values."""
+        whole = {s: point[s] if s in point else inner_value(r) for s, r in self.statement.bounds}
+        return whole if is_witness(self.statement, whole) else None
+
+    def _with_short_parameters(self, point: Point) -> Point:
+        """A parameter that was solved for can be long: round it, and solve for the unknowns instead."""
+        statement = self.statement
+        parameters = {s: value for s, value in point.items() if s not in statement.unknowns}
+        long = [s for s, value in parameters.items() if not value.is_Rational or abs(value.p * value.q) > LONG]
+        tied = any(is_equation(part) and part.symbols().isdisjoint(statement.unknowns) for part in statement.given)
+        if not long or tied or not statement.unknowns:
+            return point
+        for digits in (1, 2, 3, 5):
+            values = parameters | {s: Rational(rounded(as_float(point[s]), digits)) for s in long}
+            for other in points_at(statement, values) or ():
+                if witness := self._accepted(other):
+                    return witness
+        return point
+
+    def _by_solving(self) -> Iterator[Point]:
+        """Where the equations have no chart: choose the parameters, and find the unknowns exactly."""
+        statement = self.statement
+        bounds = {s: r for s, r in statement.bounds if s not in statement.unknowns}
+        given = tuple(part for part in statement.given if part.symbols() <= set(bounds))
+        for values in islice(Search(Statement(FALSE, given, tuple(bounds.items()))).quick(), 4):
+            yield from filter(None, map(self._accepted, points_at(statement, values) or ()))
+
+
+def inner_value(interval: Interval) -> Expr:
+    """A plain number in the interval."""
+    low, high, _, high_open = interval.args
+    if high == 1 and not high_open:
+        return high
+    if low.is_finite and high.is_finite:
+        return (low + high) / 2
+    return low + 1 if low.is_finite else high - 1 if high.is_finite else Rational(1)

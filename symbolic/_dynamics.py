@@ -1,0 +1,209 @@
+"""A model's data, checked once, and the pieces of algebra that every question about it shares."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, Interval, Rational, S, Symbol
+
+from symbolic._algebra.expressions import derivative, in_order, subexpressions, substitution, symbols_of
+from symbolic._algebra.matrices import Rows, mapped
+from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NON_NEGATIVE, POSITIVE, ZERO, Ranges, Shape
+from symbolic._deciding.conditions import Condition, Sign, domain
+from symbolic._deriving.forces import with_forces
+from symbolic._deriving.next_generation import Split, infer_new_infections, jacobian_rows
+from symbolic._deriving.terms import conserved_sums
+from symbolic._errors import ModelError
+
+DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
+DERIVATIVES = ("ordinary", "caputo", "caputo-fabrizio", "atangana-baleanu")
+ORDERS, SHARES = Interval.Lopen(0, 1), Interval.open(0, 1)
+
+
+def exact(value: Any, name: str) -> Expr:
+    """A SymPy expression, with each float read as the decimal that it prints as. Text must be a plain number."""
+    try:
+        expr = value if isinstance(value, sympy.Basic) else Rational(Fraction(str(value)))
+    except (ValueError, ZeroDivisionError):
+        expr = None
+    if not isinstance(expr, Expr):
+        raise ModelError(f"{name} must be a SymPy expression or a number; got {value!r} of type {type(value).__name__}")
+    floats = [part for part in subexpressions([expr]) if part.is_Float]
+    return expr.xreplace({number: Rational(str(float(number))) for number in floats}) if floats else expr
+
+
+def shares(rates: Iterable[Expr]) -> set[Symbol]:
+    """The symbols p for which 1 − p, or 1 − p^α, is a factor."""
+    found = set()
+    for part in subexpressions(rates):
+        for factor in part.args if part.is_Mul or part.is_Pow else ():
+            constant, rest = factor.as_coeff_Add()
+            slope, base = rest.as_coeff_Mul()
+            base = base.base if base.is_Pow and base.exp.is_Symbol else base
+            if constant != 0 and slope == -constant and base.is_Symbol:
+                found.add(base)
+    return found
+
+
+@dataclass(frozen=True)
+class Place:
+    """A kind of equilibrium, as conditions on the states."""
+
+    put: Callable[[Expr], Expr]
+    """Puts in the coordinates that are known outright."""
+    given: tuple[Condition, ...] = ()
+    unknowns: tuple[Symbol, ...] = ()
+    forces: tuple[Symbol, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    equations: Mapping[Symbol, Expr]
+    infected: tuple[Symbol, ...]
+    stated_ranges: Ranges
+    orders: Mapping[Symbol, Expr]
+    derivative: str
+    normalisation: Expr
+    assumptions: tuple[Condition, ...]
+    stated_infections: Mapping[Symbol, Expr] | None
+    picked: Mapping[Symbol, Expr]
+    """Coordinates that pick the disease-free point."""
+    declared: tuple[Symbol, ...]
+
+    @cached_property
+    def states(self) -> tuple[Symbol, ...]:
+        return tuple(self.equations)
+
+    @cached_property
+    def uninfected(self) -> tuple[Symbol, ...]:
+        return tuple(state for state in self.states if state not in self.infected)
+
+    @cached_property
+    def order_symbols(self) -> frozenset[Symbol]:
+        return frozenset().union(*map(symbols_of, self.orders.values()))
+
+    @cached_property
+    def parameters(self) -> tuple[Symbol, ...]:
+        exprs = [*self.equations.values(), *self.picked.values(), self.normalisation]
+        used = frozenset().union(*map(symbols_of, exprs)) - self.order_symbols - set(self.states)
+        return tuple(dict.fromkeys([*self.declared, *in_order(used)]))
+
+    @cached_property
+    def implied_ranges(self) -> Ranges:
+        found = shares(self.equations.values()) - self.order_symbols
+        return {symbol: SHARES for symbol in self.parameters if symbol in found and symbol not in self.stated_ranges}
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        return {
+            **dict.fromkeys(self.parameters, ABOVE_ZERO),
+            **dict.fromkeys(in_order(self.order_symbols), ORDERS),
+            **dict.fromkeys(self.states, FROM_ZERO),
+            **self.implied_ranges,
+            **self.stated_ranges,
+        }
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(self.ranges)
+
+    @cached_property
+    def jacobian(self) -> Rows:
+        return jacobian_rows(list(self.equations.values()), self.states)
+
+    @cached_property
+    def free_of_infection(self) -> Callable[[Expr], Expr]:
+        """Sets the infected states to zero, and puts in the coordinates that pick the disease-free point."""
+        known = {**self.picked, **dict.fromkeys(self.infected, S.Zero)}
+        for _ in self.picked:  # a coordinate may use others
+            known = dict(zip(known, map(substitution(known), known.values()), strict=True))
+        return substitution(known)
+
+    def jacobian_at(self, at: str | None) -> Rows:
+        return self._jacobian_free_of_infection if at == DISEASE_FREE else self.jacobian
+
+    @cached_property
+    def _jacobian_free_of_infection(self) -> Rows:
+        return mapped(self.free_of_infection, self.jacobian)
+
+    @cached_property
+    def new_infections(self) -> Mapping[Symbol, Expr]:
+        if self.stated_infections is None:
+            return infer_new_infections(self.equations, self.infected, self.shape)
+        return {state: self.stated_infections.get(state, S.Zero) for state in self.infected}
+
+    @cached_property
+    def split(self) -> Split:
+        return Split.of(self.equations, self.new_infections, self.infected, self.free_of_infection)
+
+    @cached_property
+    def conserved(self) -> list[Expr]:
+        return conserved_sums(self.equations)
+
+    @cached_property
+    def levels(self) -> list[Expr]:
+        """What is zero where each conserved total has the value that the picked disease-free point gives it."""
+        gaps = [(total, self.free_of_infection(total)) for total in self.conserved] if self.picked else []
+        idle = {s: S.Zero for s in self.uninfected if s not in self.picked and self._only_decays(s)}
+        gaps = [(total, substitution(idle)(level)) for total, level in gaps]
+        return [total - level for total, level in gaps if symbols_of(level).isdisjoint(self.states)]
+
+    def _only_decays(self, state: Symbol) -> bool:
+        return self.shape.signs(-self.free_of_infection(self.equations[state]) / state) == POSITIVE
+
+    @cached_property
+    def square_system(self) -> dict[Symbol, Expr]:
+        """The equilibrium equations, with a conserved total in place of an equation that it makes redundant."""
+        rates = dict(self.equations)
+        for level in self.levels:
+            spare = (s for s in self.uninfected if s in symbols_of(level) and rates[s] is self.equations[s])
+            if (state := next(spare, None)) is not None:
+                rates[state] = -level
+        return rates
+
+    def along(self, expr: Expr) -> Expr:
+        return Add(
+            *(derivative(expr, state) * rate for state, rate in self.equations.items() if state in symbols_of(expr))
+        )
+
+    def place(self, at: str | None, *, merged: bool = False) -> Place:
+        if at is None:
+            return Place(lambda expr: expr)
+        if at not in (DISEASE_FREE, ENDEMIC):
+            raise ModelError(f"at must be {DISEASE_FREE!r} or {ENDEMIC!r}; got {at!r} of type {type(at).__name__}")
+        return self._disease_free if at == DISEASE_FREE else self._merged_endemic if merged else self._endemic
+
+    @cached_property
+    def _disease_free(self) -> Place:
+        put = self.free_of_infection
+        given = [Sign(rate, ZERO) for rate in self.equations.values()] + domain(self.equations.values())
+        given += [Sign(state, NON_NEGATIVE) for state in self.picked]
+        unknowns = tuple(state for state in self.uninfected if state not in self.picked)
+        return Place(put, tuple(part.mapped(put) for part in given), unknowns)
+
+    @cached_property
+    def _endemic(self) -> Place:
+        return self._with_forces(merged=False)
+
+    @cached_property
+    def _merged_endemic(self) -> Place:
+        return self._with_forces(merged=True)
+
+    def forces(self, *, merged: bool) -> tuple[dict[Symbol, Expr], dict[Symbol, Expr]]:
+        return with_forces(self.square_system, self.infected, self.shape, merged=merged)
+
+    def _with_forces(self, *, merged: bool) -> Place:
+        rates, forces = self.forces(merged=merged)
+        given = [Sign(rate, ZERO) for rate in (*rates.values(), *(force - value for force, value in forces.items()))]
+        present = Sign(Add(*self.infected), POSITIVE)
+        return Place(
+            lambda expr: expr,
+            (*given, present, *domain(self.equations.values())),
+            (*self.states, *forces),
+            tuple(forces),
+        )

@@ -1,0 +1,345 @@
+"""A compartmental model, and all that follows from its equations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, ImmutableMatrix, Interval, Mul, S, Symbol
+
+from symbolic._algebra.expressions import derivative, is_undefined, substitution, symbols_of, without_surds
+from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped, principal
+from symbolic._algebra.polynomials import factored
+from symbolic._algebra.reals import real_roots
+from symbolic._algebra.signs import NEGATIVE, POSITIVE
+from symbolic._construction import checked_dynamics, keyed
+from symbolic._deriving import equilibria, transfers
+from symbolic._deriving.abbreviating import abbreviated
+from symbolic._deriving.equilibria import Equilibrium
+from symbolic._deriving.estimating import estimates
+from symbolic._deriving.hurwitz import hurwitz_determinant, hurwitz_quantities
+from symbolic._deriving.motion import total_derivative
+from symbolic._deriving.terms import coefficients_in
+from symbolic._deriving.transfers import Flow
+from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics, exact
+from symbolic._errors import AmbiguousError, ModelError, OutOfReachError, UndefinedError
+from symbolic._names import Names
+from symbolic._setting import Setting
+from symbolic._theorems import bifurcation, faults
+from symbolic._theorems.faults import Fault
+from symbolic._theorems.scope import Scope
+
+At = str | Mapping[Symbol, Expr] | None
+"""``"disease-free"``, ``"endemic"``, an `Equilibrium` or other coordinates, or None to leave the states free."""
+
+PICK_ONE = "the model has several disease-free points; pick one with disease_free, such as {S: N, R: 0}"
+
+
+@dataclass(frozen=True)
+class NextGeneration:
+    """The infected equations as 𝓕 − 𝓥, their Jacobians F and V at the disease-free point, and K = FV⁻¹."""
+
+    states: tuple[Symbol, ...]
+    new_infections: ImmutableMatrix
+    transitions: ImmutableMatrix
+    F: ImmutableMatrix
+    V: ImmutableMatrix
+    K: ImmutableMatrix
+
+
+class Model:
+    """A system ``{state: rate}`` of SymPy expressions.
+
+    States are ≥ 0. A parameter without a range is > 0, and also < 1 where 1 − p is a factor in the equations. ``order``
+    is a number, a symbol or ``{state: order}``, and makes the derivative Caputo's unless ``derivative`` names another.
+    ``new_infections`` is 𝓕, and is inferred if left out. ``disease_free`` picks one such point where there are several.
+    ``abbreviations`` are names, as ``{symbol: expression}``, for showing results briefly.
+    """
+
+    def __init__(
+        self,
+        equations: Mapping[Symbol, Any],
+        *,
+        infected: Iterable[Symbol],
+        ranges: Mapping[Symbol, Interval] | None = None,
+        order: Any = None,
+        derivative: str | None = None,
+        normalisation: Any = 1,
+        assume: Any = None,
+        new_infections: Mapping[Symbol, Any] | None = None,
+        disease_free: Mapping[Symbol, Any] | None = None,
+        parameters: Iterable[Symbol] = (),
+        abbreviations: Mapping[Symbol, Expr] | None = None,
+    ) -> None:
+        self._dynamics = checked_dynamics(
+            equations,
+            infected,
+            ranges,
+            order,
+            derivative,
+            normalisation,
+            assume,
+            new_infections,
+            disease_free,
+            parameters,
+        )
+        self._abbreviations = dict(abbreviations or {})
+
+    def _with(self, dynamics: Dynamics, abbreviations: Mapping[Symbol, Expr]) -> Model:
+        model = object.__new__(Model)
+        model._dynamics, model._abbreviations = dynamics, dict(abbreviations)
+        return model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model._with, (None, replace(self._dynamics), self._abbreviations)  # without what has been derived
+
+    def __repr__(self) -> str:
+        return f"Model({dict(self.equations)}, infected={list(self.infected)})"
+
+    @property
+    def equations(self) -> Mapping[Symbol, Expr]:
+        return MappingProxyType(self._dynamics.equations)
+
+    @property
+    def states(self) -> Names:
+        return Names(self._dynamics.states)
+
+    @property
+    def infected(self) -> Names:
+        return Names(self._dynamics.infected)
+
+    @property
+    def parameters(self) -> Names:
+        return Names(self._dynamics.parameters)
+
+    @property
+    def abbreviations(self) -> Mapping[Symbol, Expr]:
+        return MappingProxyType(self._abbreviations)
+
+    @property
+    def derivative(self) -> str:
+        return self._dynamics.derivative
+
+    @property
+    def orders(self) -> Mapping[Symbol, Expr]:
+        return MappingProxyType(self._dynamics.orders)
+
+    @property
+    def normalisation(self) -> Expr:
+        return self._dynamics.normalisation
+
+    @property
+    def ranges(self) -> Mapping[Symbol, Interval]:
+        """The range of every parameter, order and state."""
+        return MappingProxyType(self._dynamics.ranges)
+
+    @property
+    def implied_ranges(self) -> Mapping[Symbol, Interval]:
+        """The parameters taken to be below 1 only because 1 − p is a factor."""
+        return MappingProxyType(self._dynamics.implied_ranges)
+
+    def where(self, *conditions: Any, values: Mapping[Any, Any] | None = None) -> Setting:
+        """The model under some conditions and at some values, ready for questions."""
+        fixed = keyed(values or {}, self.ranges, "values", strangers=True)
+        return Setting(Scope(self._dynamics)).where(*conditions, values=fixed)
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Model:
+        """The model with values or expressions for some parameters or orders, given by symbol or by name."""
+        old = self._dynamics
+        apply = substitution(
+            keyed({**(values or {}), **named}, [s for s in old.ranges if s not in old.states], "values")
+        )
+
+        def put(expr: Expr) -> Expr:
+            return without_surds(apply(expr))
+
+        def each(table: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+            return {key: put(value) for key, value in table.items()}
+
+        new = checked_dynamics(
+            each(old.equations),
+            old.infected,
+            {s: r for s, r in {**old.implied_ranges, **old.stated_ranges}.items() if put(s) == s},
+            None if old.derivative == "ordinary" else each(old.orders),
+            old.derivative,
+            put(old.normalisation),
+            [part.mapped(put) for part in old.assumptions],
+            each(old.new_infections),
+            each(old.picked),
+            [symbol for symbol in old.parameters if put(symbol) == symbol],
+        )
+        return self._with(new, each(self._abbreviations))
+
+    def with_equation(self, state: Symbol | str, rate: Any) -> Model:
+        """The model with another right-hand side for one state."""
+        equations = {**self.equations, **keyed({state: rate}, self.states, "state")}
+        return self._with(replace(self._dynamics, equations=equations), self._abbreviations)
+
+    def disease_free_points(self) -> tuple[Equilibrium, ...]:
+        return equilibria.disease_free_points(self._dynamics)
+
+    def disease_free(self) -> Equilibrium:
+        """The one disease-free point. Raises `AmbiguousError` where there are several, or a continuum."""
+        points = self.disease_free_points()
+        if not points:
+            raise ModelError("the model has no disease-free equilibrium, except perhaps at special parameter values")
+        if len(points) > 1 or points[0].free:
+            raise AmbiguousError(PICK_ONE)
+        return points[0]
+
+    def endemic(self) -> tuple[Equilibrium, ...]:
+        """All endemic equilibria, for parameters in general position; exactly all, where there are no parameters."""
+        return equilibria.endemic_points(self._dynamics)
+
+    def at(self, expr: Expr, at: At) -> Expr:
+        """An expression at an equilibrium. At ``"endemic"``, states stay as they are unless there is a closed form."""
+        return self._at(((exact(expr, "expr"),),), at)[0][0]
+
+    def _at(self, rows: Rows, at: At) -> Rows:
+        dynamics = self._dynamics
+        if at == DISEASE_FREE:
+            rows = mapped(dynamics.free_of_infection, rows)
+            if any(not symbols_of(entry).isdisjoint(dynamics.states) for row in rows for entry in row):
+                points = self.disease_free_points() or (self.disease_free(),)
+                found = {mapped(substitution(point), rows) for point in points}
+                rows = found.pop()
+                if found or any(not symbols_of(e).isdisjoint(points[0].free) for row in rows for e in row):
+                    raise AmbiguousError(PICK_ONE)
+        elif at == ENDEMIC:
+            points = self.endemic()
+            if len(points) == 1 and not points[0].polynomials:
+                rows = mapped(substitution(points[0]), rows)
+        elif isinstance(at, Mapping):
+            rows = mapped(substitution(keyed(at, dynamics.states, "at")), rows)
+        else:
+            dynamics.place(at)
+        if any(is_undefined(entry) for row in rows for entry in row if entry is not S.Zero):
+            raise UndefinedError("the model has no derivative at that point")
+        return rows
+
+    def _block(self, at: At, states: Sequence[Symbol] | None) -> Rows:
+        chosen = keyed(dict.fromkeys(states or self.states, 0), self.states, "states")
+        return self._at(principal(self._dynamics.jacobian, [self.states.index(state) for state in chosen]), at)
+
+    def jacobian(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> ImmutableMatrix:
+        """The Jacobian, or with ``states`` a principal block of it."""
+        return ImmutableMatrix(self._block(at, states))
+
+    def characteristic_coefficients(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> tuple[Expr, ...]:
+        """Those of det(xI − J), from x⁰ up, with no product multiplied out."""
+        return characteristic_coefficients(self._block(at, states))
+
+    def _factors(self, at: At, states: Sequence[Symbol] | None) -> list[list[Expr]]:
+        return [list(map(_tidy, characteristic_coefficients(block))) for block in blocks(self._block(at, states))]
+
+    def characteristic_polynomial(
+        self, *, at: At = None, variable: Symbol | None = None, states: Sequence[Symbol] | None = None
+    ) -> Expr:
+        """det(xI − J), as a product over the Jacobian's diagonal blocks. The variable is ``x`` unless that is taken."""
+        taken = {symbol.name for symbol in self.ranges}
+        if variable is None:
+            variable = Symbol(next(name for k in range(len(taken) + 1) if (name := "x" + "_" * k) not in taken))
+        elif variable.name in taken:
+            raise ModelError(f"the variable {variable} is also a name in the model; choose another")
+        return Mul(*(_polynomial(coefficients, variable) for coefficients in self._factors(at, states)))
+
+    def eigenvalues(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> tuple[Expr, ...]:
+        """Each as often as it occurs. Of a factor past degree 2, only the real roots, and only if it is all numbers."""
+        x, found = sympy.Dummy("x"), []
+        for coefficients in self._factors(at, states):
+            for factor, power in (f.as_base_exp() for f in Mul.make_args(_polynomial(coefficients, x))):
+                found += _roots(coefficients_in(factor, x)) * int(power) if x in symbols_of(factor) else []
+        return tuple(found)
+
+    def hurwitz_determinants(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> tuple[Expr, ...]:
+        coefficients = self.characteristic_coefficients(at=at, states=states)
+        return tuple(hurwitz_determinant(coefficients, size) for size in range(1, len(coefficients)))
+
+    def routh_hurwitz(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> Any:
+        """A condition equivalent to all eigenvalues having negative real parts, less the parts that plainly hold."""
+        quantities = [_tidy(q) for coefficients in self._factors(at, states) for q in hurwitz_quantities(coefficients)]
+        signs = self._dynamics.shape.signs
+        return sympy.And(*(sympy.Gt(q, 0, evaluate=q.is_Rational) for q in quantities if signs(q) != POSITIVE))
+
+    def next_generation(self, *, at: At = DISEASE_FREE) -> NextGeneration:
+        """With ``at=None``, the uninfected states are left standing for their disease-free values."""
+        dynamics = self._dynamics
+        new = dynamics.new_infections
+        F, V, K = (
+            ImmutableMatrix(self._at(rows, at)) for rows in (dynamics.split.F, dynamics.split.V, dynamics.split.K)
+        )
+        transitions = ImmutableMatrix([rate - dynamics.equations[state] for state, rate in new.items()])
+        return NextGeneration(dynamics.infected, ImmutableMatrix(list(new.values())), transitions, F, V, K)
+
+    def reproduction_number(self, *, at: At = DISEASE_FREE) -> Expr:
+        """ρ(FV⁻¹), for a valid split. Beyond quadratics it is a `RealRoot`."""
+        return self.at(self._dynamics.split.spectral_radius(), at)
+
+    def backward_bifurcation(self) -> Any:
+        """The condition under which, at R₀ = 1, the bifurcation is backward."""
+        found = list(bifurcation.crossings(self._dynamics))
+        if len(found) != 1:
+            raise OutOfReachError("the next-generation matrix does not have exactly one irreducible block")
+        a, signs = factored(self.at(found[0].a, DISEASE_FREE)), self._dynamics.shape.signs
+        kept = Mul(*(-1 if signs(f) == NEGATIVE else f for f in Mul.make_args(a) if signs(f) != POSITIVE))
+        return sympy.Gt(kept, 0, evaluate=kept.is_Rational)
+
+    def rate_of(self, expr: Expr) -> Expr:
+        """∇expr · f, the derivative along the model."""
+        return self._dynamics.along(exact(expr, "expr"))
+
+    def diff(self, expr: Expr, by: Symbol, *, at: str | None = None) -> Expr:
+        """A partial derivative. Under ``at``, one by a parameter also follows the equilibrium as it moves."""
+        expr = exact(expr, "expr")
+        return (
+            derivative(expr, by) if at is None or by in self.states else total_derivative(self._dynamics, expr, by, at)
+        )
+
+    def sensitivity(self, of: Expr, parameter: Symbol, *, at: str | None = None) -> Expr:
+        """The normalised index (∂of/∂p)(p/of)."""
+        return _tidy(self.at(self.diff(of, parameter, at=at) * parameter / of, at))
+
+    def brief(self, expr: Expr, *, without: Sequence[Symbol] = ()) -> Expr:
+        """The expression in terms of `abbreviations`, where that makes it shorter."""
+        return abbreviated(exact(expr, "expr"), {s: e for s, e in self._abbreviations.items() if s not in without})
+
+    def estimates(self, exprs: Sequence[Expr], values: Mapping[Symbol, Any], *, at: str | None = None) -> Any:
+        """Floating-point values, for many parameter values at once: ``values`` maps each symbol to an array.
+
+        The result is indexed by equilibrium, expression and point, and is NaN where that equilibrium does not exist.
+        """
+        points = [Equilibrium({})] if at is None else self.endemic() if at == ENDEMIC else self.disease_free_points()
+        return estimates(points, exprs, values, self.infected if at == ENDEMIC else ())
+
+    def flows(self) -> tuple[Flow, ...]:
+        """The arrows of the flow diagram."""
+        return transfers.flows(self.equations)
+
+    def faults(self) -> tuple[Fault, ...]:
+        """Flows that do not balance, and states that can turn negative."""
+        return faults.faults(self._dynamics)
+
+
+def _tidy(expr: Expr) -> Expr:
+    """Factored, where that is shorter."""
+    short = factored(expr)
+    return short if sympy.count_ops(short) < sympy.count_ops(expr) else expr
+
+
+def _polynomial(coefficients: Sequence[Expr], x: Symbol) -> Expr:
+    """A monic polynomial, split into factors where it has them."""
+    whole = Add(*(c * x**k for k, c in enumerate(coefficients)))
+    parts = [part for part in Mul.make_args(factored(whole)) if x in symbols_of(part)]
+    return factored(whole) if len(parts) > 1 or (parts and parts[0].is_Pow) else whole
+
+
+def _roots(coefficients: Sequence[Expr]) -> list[Expr]:
+    if len(coefficients) == 2:
+        return [_tidy(-coefficients[0] / coefficients[1])]
+    if len(coefficients) == 3:
+        c, b, a = map(_tidy, coefficients)
+        return [(-b + side * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for side in (1, -1)]
+    return [] if any(map(symbols_of, coefficients)) else real_roots(coefficients)

@@ -1,0 +1,152 @@
+"""Questions about a model, for all admissible values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec
+
+from sympy import Expr, S, Symbol
+
+from symbolic._algebra.expressions import substitution
+from symbolic._algebra.polynomials import is_zero
+from symbolic._deciding.conditions import FALSE, condition
+from symbolic._deciding.statement import Decision, Outcome
+from symbolic._deciding.witnesses import points_at
+from symbolic._deriving.equilibria import Equilibrium, in_radicals
+from symbolic._dynamics import DISEASE_FREE, ENDEMIC, exact
+from symbolic._errors import ModelError, OutOfReachError, UndefinedError
+from symbolic._theorems import attraction, bifurcation, existence, invariance, some, stability, threshold
+from symbolic._theorems.scope import Scope
+
+P = ParamSpec("P")
+
+
+def _bounded(question: Callable[P, Decision]) -> Callable[P, Decision]:
+    """Running out of reach is an answer, not an error."""
+
+    @wraps(question)
+    def ask(*args: P.args, **options: P.kwargs) -> Decision:
+        try:
+            return question(*args, **options)
+        except (OutOfReachError, UndefinedError) as error:
+            return Decision(Outcome.UNKNOWN, str(error))
+
+    return ask
+
+
+def _one_of(name: str, value: str, choices: Iterable[str]) -> None:
+    if value not in choices:
+        raise ModelError(
+            f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r} of type {type(value).__name__}"
+        )
+
+
+class Setting:
+    """A model with some conditions assumed and some values fixed. Make one with `Model.where`.
+
+    Each question is about all values that remain admissible, and at which its formulas are real and defined. Under
+    ``at``, a state stands for its value at a ``"disease-free"`` or ``"endemic"`` equilibrium.
+    """
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+
+    def where(self, *conditions: Any, values: Mapping[Symbol, Any] | None = None) -> Setting:
+        """A narrower setting."""
+        fixed = {symbol: exact(value, f"the value of {symbol}") for symbol, value in (values or {}).items()}
+        return Setting(self._scope.assuming(*map(condition, conditions)).fixing(fixed))
+
+    def quickly(self) -> Setting:
+        """The same setting, with only the cheap searches. Its answers are as sound, but more of them are unknown."""
+        return Setting(replace(self._scope, thorough=False))
+
+    @_bounded
+    def holds(self, claim: Any, *, at: str | None = None) -> Decision:
+        """Whether a SymPy relation, or a Boolean combination of them, holds; under ``at``, at every such equilibrium."""
+        return self._scope.decide(condition(claim), at)
+
+    @_bounded
+    def holds_at_one(self, claim: Any, *, at: str, coordinates: Mapping[Symbol, Expr] | None = None) -> Decision:
+        """Whether, wherever such equilibria exist, one of them meets the claim. ``coordinates`` may say which."""
+        return some.holds_at_one(self._scope, condition(claim), at, coordinates or {})
+
+    @_bounded
+    def is_reproduction_number(self, formula: Expr) -> Decision:
+        """Whether the formula is ρ(FV⁻¹), or differs from it by a power or by another valid split."""
+        return threshold.reproduction_number(self._scope, exact(formula, "formula"))
+
+    def reproduction_numbers(self, near: Expr, *, tolerance: float) -> list[tuple[str, Expr]]:
+        """The conventions whose reproduction number is close to a value, each in words and as a formula."""
+        found = threshold.matching_conventions(self._scope, near, tolerance)
+        splits = ((convention, convention.split(self._scope.dynamics)) for convention in found)
+        valid = ((c, split) for c, split in splits if self._scope.lemma(split.validity(), DISEASE_FREE).proved)
+        return [(str(convention), split.spectral_radius() ** convention.power) for convention, split in valid]
+
+    @_bounded
+    def is_stable(self, at: str) -> Decision:
+        """Whether it is locally asymptotically stable, by the criterion of the model's derivative, at every order."""
+        scope = self._scope
+        decision = stability.Linearisation(scope, at, scope.dynamics.states).decide(stable=True)
+        if decision.outcome is Outcome.UNKNOWN and at == ENDEMIC:
+            attracting = attraction.prove_attracting(scope, at, [])
+            return attracting if attracting.proved else decision
+        return decision
+
+    @_bounded
+    def is_unstable(self, at: str) -> Decision:
+        return stability.Linearisation(self._scope, at, self._scope.dynamics.states).decide(stable=False)
+
+    @_bounded
+    def is_globally_stable(self, at: str, *, region: Sequence[Any] = (), refute: bool = True) -> Decision:
+        """Whether it attracts every start in the region; at an endemic point, every positive start."""
+        question = attraction.global_stability if refute else attraction.prove_attracting
+        return question(self._scope, at, list(map(condition, region)))
+
+    @_bounded
+    def is_hurwitz_condition(
+        self, claim: Any, *, at: str, states: Sequence[Symbol] | None = None, sufficient: bool = False
+    ) -> Decision:
+        """Whether the claim is equivalent to, or implies, all eigenvalues having negative real parts."""
+        states = states or self._scope.dynamics.states
+        return stability.hurwitz_equivalence(self._scope, at, states, condition(claim), sufficient=sufficient)
+
+    @_bounded
+    def has_endemic(self, count: str) -> Decision:
+        """Whether ``"none"``, ``"some"``, ``"one"`` or ``"two"`` endemic equilibria exist."""
+        _one_of("count", count, existence.COUNTS)
+        return existence.existence(self._scope, count)
+
+    @_bounded
+    def bifurcates(self, direction: str) -> Decision:
+        """Whether the bifurcation is ``"forward"``, or ``"backward"``, wherever R₀ = 1."""
+        _one_of("direction", direction, ("forward", "backward"))
+        return bifurcation.direction(self._scope, direction == "forward")
+
+    @_bounded
+    def is_invariant(self, region: Sequence[Any]) -> Decision:
+        """Whether no solution that starts in the region with non-negative states leaves it."""
+        return invariance.invariance(self._scope, list(map(condition, region)))
+
+    def equilibria(self, at: str) -> tuple[Equilibrium, ...] | None:
+        """Every such equilibrium, exactly, once all parameters have values. None if they cannot be listed."""
+        scope, put = self._scope, self._scope.dynamics.place(at).put
+        statement = replace(scope, given=()).statement(FALSE, at)
+        points = [] if FALSE in statement.given else points_at(statement, {})
+        if points is None or (points and set(statement.unknowns) < set(scope.dynamics.place(at, merged=True).unknowns)):
+            return None
+        states = scope.dynamics.states
+        return tuple(Equilibrium({s: in_radicals(substitution(p)(scope.put(put(s)))) for s in states}) for p in points)
+
+    def staying_zero(self, states: Iterable[Symbol]) -> frozenset[Symbol]:
+        """Of states that start at zero, those whose rates then vanish whatever the other states do."""
+        scope, zero = self._scope, frozenset(states)
+        if not invariance.is_lipschitz(scope.dynamics):
+            return frozenset()
+        while True:
+            put = substitution(dict.fromkeys(zero, S.Zero))
+            kept = frozenset(state for state in zero if is_zero(put(scope.put(scope.dynamics.equations[state]))))
+            if kept == zero:
+                return zero
+            zero = kept

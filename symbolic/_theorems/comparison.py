@@ -1,0 +1,123 @@
+"""Global stability of the disease-free point, by comparison with a linear system (after Shuai and van den Driessche 2013).
+
+The hypotheses, each of them proved:
+
+1. No state turns negative.
+2. Some states, or totals, obey linear inequalities that put their upper limits at their disease-free values.
+3. Within those limits, widened by any e > 0, the infected states grow no faster than J(e)·x, where J(0) is a Metzler
+   and Hurwitz matrix. So they tend to zero.
+4. The other states obey a stable linear system, perturbed by terms bounded by (1 + their size) times the infected.
+
+Each step only compares with a cooperative linear system, whose Mittag-Leffler solution operator is positive, so it
+carries over to a common Caputo order. No invariance principle is used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sympy import Add, Dummy, Expr, Mul, S, Symbol
+
+from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
+from symbolic._algebra.matrices import blocks, leading_minors, mapped, negated
+from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, within
+from symbolic._deciding.conditions import Condition, Sign, domain, symbols_in
+from symbolic._deciding.statement import Decision
+from symbolic._deriving.next_generation import jacobian_rows
+from symbolic._deriving.terms import monomials
+from symbolic._deriving.transfers import populations
+from symbolic._dynamics import DISEASE_FREE, Dynamics
+from symbolic._theorems.invariance import invariance, is_linear
+from symbolic._theorems.linear import metzler
+from symbolic._theorems.scope import Scope, together, unknown
+from symbolic._theorems.stability import Linearisation
+
+MARGIN = Dummy("e", dummy_index=0)
+
+
+def by_comparison(scope: Scope, point: Point, region: Sequence[Condition]) -> Decision:
+    dynamics = scope.dynamics
+    if not all(
+        _fades(dynamics, m)
+        for state in dynamics.uninfected
+        for m in monomials(dynamics.equations[state], dynamics.states)
+    ):
+        return unknown("the uninfected states are not linear once the infection has gone")
+    local = Linearisation(scope, DISEASE_FREE, dynamics.states, classical=True).prove_stable(
+        thorough=False, failures=[]
+    )
+    proofs = [local, scope.lemmas(domain(point.values())), invariance(scope, [], thorough=False)]
+    if not together(proofs).proved:
+        return unknown("the linearisation is not proved stable, or a state can turn negative")
+    defined, limits = scope.assuming(*domain(dynamics.equations.values())), []
+    for bounds, proof in _upper_limits(defined, point):
+        limits += bounds
+        proofs.append(proof)
+    if region and (kept := invariance(scope, region, thorough=False)).proved:
+        limits += region
+        proofs.append(kept)
+    rates = [dynamics.equations[state] for state in dynamics.infected]
+    limited = symbols_in(limits)
+    for widened in (
+        [],
+        [s for s in dynamics.uninfected if point[s] != 0],
+        [s for s in dynamics.uninfected if s in limited],
+    ):
+        at = substitution({state: value + MARGIN * int(state in widened) for state, value in point.items()})
+        rows = mapped(at, jacobian_rows(rates, dynamics.infected))
+        linear = [Add(*(entry * state for entry, state in zip(row, dynamics.infected, strict=True))) for row in rows]
+        needs = [
+            *domain(linear),
+            metzler(rows),
+            *(Sign(b - rate, NON_NEGATIVE) for b, rate in zip(linear, rates, strict=True)),
+        ]
+        if (proof := defined.assuming(*limits).lemmas(needs)).proved:
+            return together([*proofs, proof])
+    return unknown("the infected states were not proved to grow more slowly than their linearisation")
+
+
+def _upper_limits(scope: Scope, point: Point) -> Iterator[tuple[list[Condition], Decision]]:
+    dynamics = scope.dynamics
+    group = list(dynamics.uninfected)
+    while group:
+        rows = mapped(substitution(point), jacobian_rows([dynamics.equations[state] for state in group], group))
+        linear = [Add(*(entry * (s - point[s]) for entry, s in zip(row, group, strict=True))) for row in rows]
+        found = [scope.lemma(Sign(b - dynamics.equations[s], NON_NEGATIVE)) for b, s in zip(linear, group, strict=True)]
+        if all(proof.proved for proof in found):
+            minors = [Sign(minor, POSITIVE) for block in blocks(rows) for minor in leading_minors(negated(block))]
+            if (proof := together([*found, scope.lemmas([metzler(rows), *minors])])).proved:
+                yield [Sign(point[state] + MARGIN - state, NON_NEGATIVE) for state in group], proof
+            break
+        group = [state for state, proof in zip(group, found, strict=True) if proof.proved]
+    for members in populations(dynamics.equations):
+        total, healthy = Add(*members), [state for state in members if state not in dynamics.infected]
+        rate, level = dynamics.along(total), substitution(point)(total)
+        decay = -substitution(point)(derivative(rate, healthy[0])) if healthy else S.Zero
+        if (proof := scope.lemmas([Sign(decay, POSITIVE), Sign(decay * (level - total) - rate, NON_NEGATIVE)])).proved:
+            yield [Sign(level + MARGIN - total, NON_NEGATIVE)], proof
+
+
+def _fades(dynamics: Dynamics, monomial: Expr) -> bool:
+    """Whether a term is linear, or is at most a constant times infected states and one uninfected state."""
+    if monomial == 1 or monomial.is_Symbol:
+        return True
+    powers: dict[Symbol, int] = {}
+    denominators = []
+    for base, power in (factor.as_base_exp() for factor in Mul.make_args(monomial)):
+        if base.is_Symbol and power.is_Integer and power > 0:
+            powers[base] = int(power)
+        elif power == -1 and is_linear(dynamics, base):
+            denominators.append(monomials(base, dynamics.states))
+        else:
+            return False
+    for terms in denominators:
+        signs = {term: dynamics.shape.signs(coefficient) for term, coefficient in terms.items()}
+        cancelling = [s for s in dynamics.uninfected if powers.get(s) and signs.get(s) == POSITIVE]
+        if not all(within(sign, NON_NEGATIVE) for sign in signs.values()) or not (
+            cancelling or signs.get(S.One) == POSITIVE
+        ):
+            return False
+        if cancelling:
+            powers[cancelling[0]] -= 1
+    infected = symbols_of(Mul(*powers)).intersection(dynamics.infected)
+    return bool(infected) and sum(powers.get(state, 0) for state in dynamics.uninfected) <= 1

@@ -1,0 +1,59 @@
+"""Conditions that one equilibrium of a kind is to meet, where there may be several."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import chain, islice
+
+from symbolic._algebra.expressions import Point, substitution, symbols_of
+from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
+from symbolic._deciding.conditions import Condition, Sign, all_of, domain
+from symbolic._deciding.procedure import BY_VALUE, attempts, decide
+from symbolic._deciding.statement import Decision, Outcome
+from symbolic._dynamics import DISEASE_FREE
+from symbolic._theorems.scope import Scope, parameters_of, unknown
+
+MOST_WITNESSES = 6
+
+
+def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Point) -> Decision:
+    """Wherever such equilibria exist, one of them meets the condition. ``coordinates`` suggest which."""
+    statement = scope.statement(conclusion, at)
+    involves = frozenset(parameters_of(statement))
+    every = decide(statement, thorough=scope.thorough)
+    if not every.refuted:
+        return scope.completed(replace(every, involves=involves), at)
+    for rank, attempt in enumerate(
+        chain([every], islice(attempts(statement, thorough=scope.thorough), 1, MOST_WITNESSES))
+    ):
+        if not attempt.refuted:
+            break
+        none = scope.fails_at_all(statement, attempt.witness)
+        if none.proved:
+            return scope.completed(replace(attempt, involves=involves), at)
+        if none.refuted and not involves:
+            return scope.completed(Decision(Outcome.PROVED, BY_VALUE, none.witness), at)
+        if rank == 0 and coordinates and (proof := _is_equilibrium(scope, at, coordinates)).proved:
+            return scope.established(proof, at, "the point with these coordinates is proved to be such an equilibrium")
+    return unknown("there can be several such equilibria, and it was neither proved nor refuted that one of them fits")
+
+
+def _is_equilibrium(scope: Scope, at: str, coordinates: Point) -> Decision:
+    """Whether, beside any equilibrium, the point with these coordinates and the same others is one as well."""
+    dynamics, point = scope.dynamics, dict(coordinates)
+    for _ in coordinates:
+        point = dict(zip(point, map(substitution(point), point.values()), strict=True))
+    if any(not symbols_of(value).isdisjoint(point) for value in point.values()):
+        return unknown("the coordinates are defined through each other")
+    move = substitution(point)
+    rates = list(dynamics.square_system.values())
+    needs = [*domain(rates), *(Sign(state, NON_NEGATIVE) for state in point), *scope.given]
+    if at == DISEASE_FREE:
+        needs += [Sign(state - dynamics.free_of_infection(state), ZERO) for state in point]
+    else:
+        needs.append(Sign(sum(dynamics.infected), POSITIVE))
+    # Each need is proved without assuming more than that the coordinates are defined.
+    defined = scope.assuming(*domain(coordinates.values()))
+    return defined.lemmas(
+        (need.mapped(move) for need in (*needs, all_of(Sign(r, ZERO) for r in rates))), at, thorough=True
+    )

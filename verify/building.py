@@ -1,0 +1,190 @@
+"""Turns formula trees into SymPy expressions, and a printed model into a `symbolic.Model`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Expr, Interval, Rational, Symbol
+
+from symbolic import Model
+from verify.formulas.tree import And, Call, Comparison, Inverse, Name, Neg, Node, Number, Or, Power, Product, Sum, walk
+from verify.paper import PrintedModel, Range
+
+_OPERATORS = {"<": sympy.Lt, "<=": sympy.Le, "=": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
+
+
+def compare(left: Expr, operator: str, right: Expr) -> Any:
+    """A relation that SymPy makes no attempt to decide."""
+    return _OPERATORS[operator](left, right, evaluate=False)
+
+
+def all_of(conditions: Any) -> Any:
+    return _joined(sympy.And, list(conditions))
+
+
+def any_of(conditions: Any) -> Any:
+    return _joined(sympy.Or, list(conditions))
+
+
+def _joined(kind: Any, conditions: list[Any]) -> Any:
+    # SymPy's own constructor sorts and compares its arguments, which is slow on long formulas.
+    return (
+        sympy.Basic.__new__(_Unsorted[kind], *conditions)
+        if len(conditions) > 1
+        else conditions[0]
+        if conditions
+        else kind()
+    )
+
+
+class _And(sympy.And):
+    args = property(lambda self: self._args)
+
+
+class _Or(sympy.Or):
+    args = property(lambda self: self._args)
+
+
+_Unsorted = {sympy.And: _And, sympy.Or: _Or}
+
+
+def negation(condition: Any) -> Any:
+    return sympy.Not(condition, evaluate=False)
+
+
+class Translator:
+    """Reads formulas with abbreviations written out, and notes where they are real and defined.
+
+    That has to be noted here, because SymPy turns ``sqrt(x)^2`` into ``x`` at once.
+    """
+
+    def __init__(self, definitions: Mapping[str, Node], model: Model | None = None, at: str | None = None) -> None:
+        self._definitions, self._model, self._at = definitions, model, at
+        self._known: dict[str, Expr] = {}
+        self.domain: dict[Any, None] = {}
+        self.differentiated: list[Expr] = []
+        """The arguments of ``D``."""
+
+    def __call__(self, node: Node) -> Any:
+        match node:
+            case Number():
+                return Rational(node.value)
+            case Name(name):
+                if name not in self._known:
+                    self._known[name] = self(self._definitions[name]) if name in self._definitions else Symbol(name)
+                return self._known[name]
+            case Neg(operand):
+                return -self(operand)
+            case Inverse(operand):
+                return self._power(self(operand), Rational(-1))
+            case Sum(terms):
+                return sympy.Add(*map(self, terms))
+            case Product(factors):
+                return sympy.Mul(*map(self, factors))
+            case Power(base, exponent):
+                return self._power(self(base), self(exponent))
+            case Call(function, arguments):
+                return self._call(function, list(map(self, arguments)))
+            case Comparison(operands, operators):
+                sides = list(map(self, operands))
+                return all_of(map(compare, sides, operators, sides[1:]))
+            case And(parts):
+                return all_of(map(self, parts))
+            case Or(parts):
+                return any_of(map(self, parts))
+
+    def _power(self, base: Expr, exponent: Expr) -> Expr:
+        below = exponent.could_extract_minus_sign()
+        if not exponent.is_Integer:
+            self.domain[compare(base, ">" if below else ">=", sympy.S.Zero)] = None
+        elif below:
+            self.domain[sympy.Ne(base, 0, evaluate=False)] = None
+        return sympy.S.Zero if base == 0 and exponent.is_Symbol else base**exponent
+
+    def _call(self, function: str, arguments: list[Expr]) -> Expr:
+        first = arguments[0]
+        if function in ("D", "diff"):
+            assert self._model is not None
+            if function == "diff":
+                return self._model.diff(first, arguments[1], at=self._at)
+            self.differentiated.append(first)
+            return self._model.rate_of(first)
+        if function == "sqrt":
+            return self._power(first, sympy.S.Half)
+        if function == "log":
+            self.domain[compare(first, ">", sympy.S.Zero)] = None
+        if function in ("exp", "log"):
+            return (sympy.exp if function == "exp" else sympy.log)(first)
+        kind = {"abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min}[function]
+        return kind(*arguments, evaluate=all(argument.is_Rational for argument in arguments))
+
+
+def constant(node: Node) -> Expr:
+    """The exact value of a formula of numbers."""
+    return Translator({})(node)
+
+
+def _interval(bounds: Range) -> Interval:
+    low = -sympy.oo if bounds.low is None else Rational(bounds.low)
+    high = sympy.oo if bounds.high is None else Rational(bounds.high)
+    return Interval(low, high, bounds.low_open, bounds.high_open)
+
+
+def _needs_model(node: Node, definitions: Mapping[str, Node], known: dict[str, bool]) -> bool:
+    """Whether a formula takes a derivative, itself or through an abbreviation."""
+    for part in walk(node):
+        if isinstance(part, Name) and part.name in definitions and part.name not in known:
+            known[part.name] = _needs_model(definitions[part.name], definitions, known)
+    return any(
+        (isinstance(p, Call) and p.function in ("D", "diff")) or (isinstance(p, Name) and known.get(p.name))
+        for p in walk(node)
+    )
+
+
+class _ByContent:
+    """Lets models that read the same share their derivations, across copies of a paper."""
+
+    def __init__(self, printed: PrintedModel) -> None:
+        self.printed = printed
+        fields = (value for name, value in vars(printed).items() if name not in ("name", "where", "note", "written_by"))
+        self._key = tuple(tuple(value.items()) if isinstance(value, Mapping) else value for value in fields)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByContent) and self._key == other._key
+
+
+def build_model(printed: PrintedModel) -> Model:
+    return _build(_ByContent(printed))
+
+
+@lru_cache(maxsize=32)
+def _build(content: _ByContent) -> Model:
+    printed = content.printed
+    read = Translator(printed.definitions)
+
+    def table(entries: Mapping[str, Node] | None) -> dict[Symbol, Expr] | None:
+        return None if entries is None else {Symbol(name): read(node) for name, node in entries.items()}
+
+    known: dict[str, bool] = {}
+    plain = {
+        name: node for name, node in printed.definitions.items() if not _needs_model(node, printed.definitions, known)
+    }
+    return Model(
+        table(printed.equations) or {},
+        infected=map(Symbol, printed.infected),
+        parameters=map(Symbol, printed.parameters),
+        ranges={Symbol(name): _interval(bounds) for name, bounds in printed.ranges.items()},
+        order=table(printed.order or None),
+        derivative=printed.derivative,
+        normalisation=1 if printed.normalisation is None else read(printed.normalisation),
+        assume=None if printed.assume is None else read(printed.assume),
+        new_infections=table(printed.new_infections),
+        disease_free=table(printed.disease_free),
+        abbreviations=table(plain),
+    )

@@ -1,0 +1,1 @@
+"""Judges one claim against its model."""

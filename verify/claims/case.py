@@ -1,0 +1,120 @@
+"""A claim with its model, at one reading of its scenario and one order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from symbolic import Model, Setting
+from verify.building import Translator, constant
+from verify.formulas.tree import Node, names
+from verify.paper import Claim, Paper, Scenario
+from verify.scenarios.readings import Reading
+
+
+def nodes_in(value: Any) -> Iterable[Node]:
+    """The formulas in a field of a claim, however they are nested."""
+    if isinstance(value, Node):
+        yield value
+    elif isinstance(value, Mapping | tuple):
+        for part in value.values() if isinstance(value, Mapping) else value:
+            yield from nodes_in(part)
+
+
+def names_used(claim: Claim, definitions: Mapping[str, Node]) -> list[str]:
+    """The names that a claim uses, itself or through abbreviations."""
+    own = (value for key, value in vars(claim).items() if key != "let")
+    found = dict.fromkeys(name for node in nodes_in(tuple(own)) for name in names(node))
+    waiting = list(found)
+    while waiting:
+        name = waiting.pop()
+        new = [inner for inner in (names(definitions[name]) if name in definitions else ()) if inner not in found]
+        found.update(dict.fromkeys(new))
+        waiting += new
+    return list(found)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    paper: Paper
+    claim: Claim
+    reading: Reading = field(default_factory=Reading)
+    order: Node | None = None
+    quick: bool = False
+    """Whether to make only the cheap searches."""
+
+    @cached_property
+    def model(self) -> Model:
+        return self.paper.models[self.claim.model]
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return self.paper.scenarios.get(self.claim.scenario or "")
+
+    @property
+    def at(self) -> str | None:
+        return "disease-free" if self.claim.kind in ("next_generation", "reproduction_number") else self.claim.at
+
+    @cached_property
+    def definitions(self) -> Mapping[str, Node]:
+        return {**self.paper.printed_models[self.claim.model].definitions, **self.claim.let}
+
+    @cached_property
+    def read(self) -> Translator:
+        return Translator(self.definitions, self.model, self.at)
+
+    @cached_property
+    def order_symbols(self) -> frozenset[Symbol]:
+        return frozenset().union(*(order.free_symbols for order in self.model.orders.values()))
+
+    @cached_property
+    def values(self) -> dict[Symbol, Expr]:
+        given = {
+            Symbol(name): constant(node) for name, node in self.reading.values.items() if name not in self.definitions
+        }
+        orders = {} if self.order is None else dict.fromkeys(sorted(self.order_symbols, key=str), constant(self.order))
+        return {
+            symbol: value
+            for symbol, value in given.items()
+            if symbol not in self.model.states and (symbol in self.model.ranges or symbol.name in self.paper.undefined)
+        } | orders
+
+    @cached_property
+    def undefined(self) -> list[str]:
+        """The names that the claim depends on and the paper never defines."""
+        known = {*map(str, self.model.ranges), *self.definitions, *self.reading.values, self.claim.variable}
+        return [
+            name
+            for name in names_used(self.claim, self.definitions)
+            if name in self.paper.undefined and name not in known
+        ]
+
+    @property
+    def states(self) -> list[Symbol] | None:
+        return list(map(Symbol, self.claim.states)) if self.claim.states else None
+
+    def setting(self) -> Setting:
+        """The admissible values. Call it once the claim's formulas have been read, since they must be defined too."""
+        when = [] if self.claim.when is None else [self.read(self.claim.when)]
+        setting = self.model.where(*when, *self.read.domain, values=self.values)
+        return setting.quickly() if self.quick else setting
+
+    def lacking(self, symbols: Iterable[Symbol]) -> tuple[str, ...]:
+        """Of some symbols, the parameters that the scenario should have given."""
+        absent = set(symbols) - {*self.values, *self.order_symbols, *self.model.states}
+        return tuple(str(symbol) for symbol in self.model.parameters if symbol in absent) if self.scenario else ()
+
+    def with_values(self, values: Mapping[str, Node]) -> Case:
+        return replace(self, reading=replace(self.reading, values={**self.reading.values, **values}))
+
+
+def cases_of(paper: Paper, claim: Claim, reading: Reading, *, quick: bool = False) -> list[Case]:
+    """One for each order that the claim's scenario names."""
+    case = Case(paper, claim, reading, quick=quick)
+    if case.scenario is None or not case.scenario.orders or not case.order_symbols:
+        return [case]
+    return [replace(case, order=order) for order in case.scenario.orders]

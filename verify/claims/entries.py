@@ -1,0 +1,198 @@
+"""Holds printed formulas and numbers against derived ones, entry by entry."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from sympy import Expr, Rational, Symbol
+
+from symbolic import Decision, Outcome, Setting
+from verify.audit import Difference, Finding, Verdict
+from verify.building import all_of, any_of, compare, negation
+from verify.claims.case import Case
+from verify.claims.leniency import within_rounding
+from verify.claims.settling import place, refuted, settle, undecided
+from verify.claims.wording import approximate, derived_tree, shown
+from verify.digits import Digits
+from verify.formulas import Node, parse_formula, to_text
+from verify.formulas.tree import Number, walk
+
+MOST_NAMED = 4
+
+
+def has_digits(value: Expr, digits: Digits) -> Any:
+    if not digits.unit:
+        return compare(value, "=", Rational(0))
+    (low, high), (low_open, high_open) = map(Rational, digits.bounds), digits.open_ends
+    return all_of([compare(value, ">" if low_open else ">=", low), compare(value, "<" if high_open else "<=", high)])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One printed formula or number, and what it should equal."""
+
+    label: str
+    path: tuple[str | int, ...]
+    node: Node | None
+    printed: Expr
+    derived: Expr
+    digits: Digits | None = None
+
+    @staticmethod
+    def of(case: Case, node: Node, derived: Expr, label: str = "", path: tuple[str | int, ...] = ()) -> Entry:
+        digits = Digits.of(node, case.claim.tolerance) if case.scenario else None
+        return Entry(label, path, node, case.read(node), derived, digits)
+
+    @property
+    def condition(self) -> Any:
+        return has_digits(self.derived, self.digits) if self.digits else compare(self.printed, "=", self.derived)
+
+    def difference(self, case: Case, witness: Mapping[Symbol, Expr]) -> Difference | None:
+        """None if the two agree at the witness."""
+        true = approximate(self.derived, witness, 40)
+        if self.digits:
+            if true is None or self.digits.admits(true):
+                return None
+            right = parse_formula(self.digits.like(true))
+            return Difference(
+                self.label, self.path, self.node, right, self.digits.text, shown(true, self.digits.significant + 3)
+            )
+        if not approximate(self.printed - self.derived, witness):
+            return None
+        derived = (
+            derived_tree(case.model, self.derived, case.at, without=self.node) if self.node and not case.quick else None
+        )
+        return Difference(
+            self.label, self.path, self.node, derived, shown(approximate(self.printed, witness)), shown(true)
+        )
+
+
+def matrix_entries(case: Case, derived: Any) -> list[Entry]:
+    return [
+        Entry.of(case, node, derived[i, j], f"entry ({i + 1}, {j + 1})", (i, j))
+        for i, row in enumerate(case.claim.printed)
+        for j, node in enumerate(row)
+        if node is not None
+    ]
+
+
+def agreement(entries: Sequence[Entry]) -> Any:
+    return all_of(entry.condition for entry in entries if entry.digits or entry.printed != entry.derived)
+
+
+def _failing_together(case: Case, entries: Sequence[Entry], decision: Decision) -> Decision:
+    """A witness at which every wrong entry shows, since a plain one can hide some by coincidence."""
+    setting = case.setting().quickly()
+    open_entries = [entry for entry in entries if entry.printed != entry.derived]
+    if len(open_entries) < 2 or case.scenario:
+        return decision
+    wrong = [entry for entry in open_entries if setting.holds(entry.condition, at=case.at).refuted]
+    together = setting.holds(any_of(entry.condition for entry in wrong), at=case.at) if len(wrong) > 1 else decision
+    return together if together.refuted else decision
+
+
+def _describe(differences: Sequence[Difference]) -> str:
+    parts = [f"{d.label or 'it'} is {d.derived_value}, not {d.printed_value}" for d in differences[:MOST_NAMED]]
+    more = len(differences) - MOST_NAMED
+    return "; ".join(parts) + (f"; and {more} more differ" if more > 0 else "")
+
+
+def summary(case: Case, entries: Sequence[Entry], witness: Mapping[Symbol, Expr]) -> str | None:
+    """The derived side of a claim that holds."""
+    parts = []
+    for entry in (
+        entries if len(entries) <= len(case.model.states) and all(e.node and len(e.path) < 2 for e in entries) else ()
+    ):
+        if entry.digits:
+            text = shown(approximate(entry.derived, witness), entry.digits.significant + 3).removeprefix("about ")
+        else:
+            tree = (
+                entry.node
+                if entry.printed == entry.derived
+                else derived_tree(case.model, entry.derived, case.at, without=entry.node)
+            )
+            text = to_text(tree) if tree else ""
+        parts += [f"{entry.label} = {text}" if entry.label else text] if text else []
+    return ", ".join(parts) or None
+
+
+def compare_entries(case: Case, build: Callable[[Case], Sequence[Entry]], *, at_one: bool = False) -> Finding:
+    """With ``at_one``, a single equilibrium of the kind has to match, and otherwise every one."""
+    entries, at = build(case), case.at
+    condition = agreement(entries)
+
+    def matches(setting: Setting) -> Decision:
+        if not at_one or at is None:
+            return setting.holds(condition, at=at)
+        coordinates = {entry.derived: entry.printed for entry in entries if not entry.digits}
+        return setting.holds_at_one(condition, at=at, coordinates=coordinates)
+
+    def never(setting: Setting) -> Decision:
+        decision = setting.holds(negation(condition), at=at)
+        return replace(decision, outcome=Outcome.PROVED) if decision.outcome is Outcome.VACUOUS else decision
+
+    finding, decision = settle(case, matches, never, free_states=at is None)
+    numbers = [entry for entry in entries if entry.digits]
+    if (
+        finding.failure == "absent"
+        and any(entry.digits and entry.digits.unit for entry in numbers)
+        and case.claim.when is None
+    ):
+        if case.model.where(values=case.values).holds(all_of([]), at=at).outcome is Outcome.VACUOUS:
+            some = case.model.where(values=case.values).holds(all_of([]))
+            return refuted(case, some.witness, f"at the paper's values there is no {at} equilibrium", "absent")
+    if finding.verdict is Verdict.CONFIRMED:
+        reason = (
+            "The printed digits are those of the exact value."
+            if len(numbers) == len(entries)
+            else "It is an exact identity."
+        )
+        return replace(
+            finding, message=reason, derived=None if case.quick else summary(case, entries, decision.witness)
+        )
+    if finding.verdict is not Verdict.REFUTED:
+        return finding
+    if numbers and not case.lacking(decision.involves) and (lenient := within_rounding(case, build, matches)):
+        return lenient
+    return explained(case, entries, finding, decision if at_one else _failing_together(case, entries, decision))
+
+
+def explained(case: Case, entries: Sequence[Entry], finding: Finding, decision: Decision) -> Finding:
+    """A refutation, with the entries that differ at its witness."""
+    witness = _closest(case, entries, decision)
+    differences = tuple(filter(None, (entry.difference(case, witness) for entry in entries)))
+    if case.scenario and differences and all(_may_be_rounding(entries, d, witness) for d in differences):
+        return undecided(case, "the formula holds decimals that may be rounded, and differs by less than 1%")
+    found = refuted(case, witness, "it fails", finding.failure, free_states=case.at is None)
+    whatever = (
+        finding.message[finding.message.find(" It fails whatever") :] if " It fails whatever" in finding.message else ""
+    )
+    texts = [(d.label, to_text(d.derived)) for d in differences if d.derived]
+    derived = ", ".join(f"{label} = {text}" if label else text for label, text in texts) or None
+    message = f"{place(case, decision, found)}, {_describe(differences) or 'it fails'}.{whatever}"
+    return replace(found, message=message, derived=derived, differences=differences)
+
+
+def _closest(case: Case, entries: Sequence[Entry], decision: Decision) -> Mapping[Symbol, Expr]:
+    """Where one equilibrium of several was to match, the witness with the one that comes nearest."""
+    witness = decision.witness
+    if not case.at or not case.scenario or not all(entry.derived in case.model.states for entry in entries):
+        return witness
+    parameters = {symbol: value for symbol, value in witness.items() if symbol not in case.model.states}
+    points = [{**parameters, **point} for point in case.model.where(values=parameters).equilibria(case.at) or ()]
+
+    def distance(point: Mapping[Symbol, Expr]) -> Fraction:
+        pairs = ((approximate(e.printed, point) or 0, approximate(e.derived, point) or 0) for e in entries)
+        return sum((Fraction(abs(a - b)) / (abs(a) + abs(b)) for a, b in pairs if a != b), Fraction(0))
+
+    return min(points, key=distance, default=witness)
+
+
+def _may_be_rounding(entries: Sequence[Entry], difference: Difference, witness: Mapping[Symbol, Expr]) -> bool:
+    entry = next(entry for entry in entries if (entry.label, entry.path) == (difference.label, difference.path))
+    decimals = entry.node and any(isinstance(part, Number) and "." in part.text for part in walk(entry.node))
+    gap = approximate(entry.printed / entry.derived - 1, witness)
+    return bool(decimals) and not entry.digits and gap is not None and abs(gap) < Fraction(1, 100)

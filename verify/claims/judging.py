@@ -1,0 +1,70 @@
+"""The verdict on a claim, over every order and every reading of its scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symbolic import SymbolicError
+from verify.audit import Finding, Verdict
+from verify.claims.case import Case, cases_of, names_used
+from verify.claims.fairness import at_paper_values, extra_hypothesis, is_theorem
+from verify.claims.kinds import JUDGES
+from verify.claims.settling import undecided, unverifiable
+from verify.claims.swapping import judge_with_swaps
+from verify.formulas import to_text
+from verify.paper import Claim, Paper
+from verify.scenarios.readings import Reading, Readings
+
+_GRAVEST_FIRST = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.UNVERIFIABLE, Verdict.CONFIRMED)
+
+
+def _judge_case(case: Case) -> Finding:
+    try:
+        return judge_with_swaps(case, _judge_case) if case.undefined else JUDGES[case.claim.kind](case)
+    except SymbolicError as error:
+        return undecided(case, str(error))
+
+
+def _assumes(case: Case) -> tuple[str, ...]:
+    used = set(names_used(case.claim, case.definitions))
+    if case.claim.kind not in ("value", "relation", "sensitivity") or case.at:
+        used.update(map(str, case.model.parameters))
+    return tuple(
+        f"{one.name} = {to_text(one.value)}, "
+        + ("the given value that fits" if one.rejected else "recovered from the printed numbers")
+        for one in case.reading.inferences
+        if one.name in used
+    )
+
+
+def _judge_reading(cases: Sequence[Case]) -> Finding:
+    """A claim must hold at each order."""
+    findings = []
+    for case in cases:
+        findings.append(_judge_case(case))
+        if findings[-1].verdict is Verdict.REFUTED:
+            break
+    finding = min(findings, key=lambda finding: _GRAVEST_FIRST.index(finding.verdict))
+    assumes = dict.fromkeys(text for own in findings for text in own.assumes)
+    return replace(finding, assumes=(*_assumes(cases[0]), *assumes))
+
+
+def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False) -> Finding:
+    """With ``quick``, only the cheap searches are made, and nothing is derived merely to be shown."""
+    options = readings[claim.scenario] if claim.scenario else (Reading(),)
+    findings = [_judge_reading(cases_of(paper, claim, reading, quick=quick)) for reading in options]
+    case, finding = Case(paper, claim), findings[0]
+    verdicts = {own.verdict for own in findings}
+    if Verdict.UNDECIDED in verdicts:
+        return next(own for own in findings if own.verdict is Verdict.UNDECIDED)
+    if len(verdicts) > 1:
+        doubled = tuple(name for name in options[0].values if len({own.values.get(name) for own in options}) > 1)
+        return unverifiable(case, doubled, f"it depends on which value of {', '.join(doubled)} is meant")
+    if finding.verdict is Verdict.REFUTED and is_theorem(claim) and not (quick or claim.scenario or case.undefined):
+        return replace(
+            finding,
+            at_paper_values=at_paper_values(case, readings, _judge_case),
+            holds_if=extra_hypothesis(case, _judge_case),
+        )
+    return finding

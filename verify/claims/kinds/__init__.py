@@ -1,0 +1,54 @@
+"""One file for each kind of claim. A kind builds a statement; `symbolic` decides it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from verify.audit import Finding
+from verify.claims.case import Case
+from verify.claims.entries import Entry
+from verify.claims.kinds import (
+    bifurcation,
+    characteristic_polynomial,
+    eigenvalues,
+    equilibrium,
+    existence,
+    invariant_region,
+    jacobian,
+    next_generation,
+    relation,
+    reproduction_number,
+    routh_hurwitz,
+    sensitivity,
+    stability,
+    trajectory,
+    value,
+)
+
+JUDGES: Mapping[str, Callable[[Case], Finding]] = {
+    "bifurcation": bifurcation.judge,
+    "characteristic_polynomial": characteristic_polynomial.judge,
+    "eigenvalues": eigenvalues.judge,
+    "equilibrium": equilibrium.judge,
+    "existence": existence.judge,
+    "invariant_region": invariant_region.judge,
+    "jacobian": jacobian.judge,
+    "next_generation": next_generation.judge,
+    "relation": relation.judge,
+    "reproduction_number": reproduction_number.judge,
+    "routh_hurwitz": routh_hurwitz.judge,
+    "sensitivity": sensitivity.judge,
+    "stability": stability.judge,
+    "trajectory": trajectory.judge,
+    "value": value.judge,
+}
+
+ENTRIES: Mapping[str, Callable[[Case], Sequence[Entry]]] = {
+    "equilibrium": equilibrium.entries,
+    "jacobian": jacobian.entries,
+    "next_generation": next_generation.entries,
+    "reproduction_number": reproduction_number.entries,
+    "sensitivity": sensitivity.entries,
+    "value": value.entries,
+}
+"""The kinds that come down to a list of printed entries, each with its derived counterpart."""

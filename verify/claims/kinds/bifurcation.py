@@ -1,0 +1,29 @@
+"""That is the direction of the bifurcation wherever R₀ = 1."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sympy import S
+
+from symbolic import SymbolicError
+from verify.audit import Finding, Verdict
+from verify.building import compare
+from verify.claims.case import Case
+from verify.claims.settling import settle
+from verify.claims.wording import as_tree
+from verify.formulas import to_text
+
+
+def judge(case: Case) -> Finding:
+    direction = case.claim.printed
+    other = "forward" if direction == "backward" else "backward"
+    finding, _ = settle(case, lambda setting: setting.bifurcates(direction), lambda setting: setting.bifurcates(other))
+    if finding.verdict is not Verdict.REFUTED or case.quick:
+        return finding
+    try:
+        condition = case.model.backward_bifurcation()
+    except SymbolicError:
+        return finding
+    tree = as_tree(compare(case.model.brief(condition.lhs), ">", S.Zero)) if condition.is_Relational else None
+    return replace(finding, derived=tree and f"backward where {to_text(tree)}")

@@ -1,0 +1,99 @@
+"""The printed polynomial is det(xI − J) up to a factor, divides it, or is one of its coefficients."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import comb
+
+import sympy
+from sympy import Add, Expr, S, Symbol
+
+from symbolic import ModelError, coefficients_in
+from verify.audit import Difference, Finding, Verdict
+from verify.claims.case import Case
+from verify.claims.entries import Entry, compare_entries
+from verify.claims.polynomials import literal_coefficients, polynomial_text, remainder
+from verify.claims.settling import undecided
+from verify.digits import Digits
+from verify.formulas import to_text
+
+NOT_ITS_CRITERION = (
+    "This determinant is the Caputo–Fabrizio criterion, and does not decide stability under the model's derivative."
+)
+
+
+def _derived(case: Case, fabrizio: bool) -> list[Expr]:
+    """Coefficients from x⁰ up. det(x(I − (1 − α)J) − αJ) is Σ cₖ xᵏ((1 − α)x + α)ⁿ⁻ᵏ."""
+    plain = case.model.characteristic_coefficients(at=_known(case), states=case.states)
+    if not fabrizio:
+        return list(plain)
+    orders = {case.model.orders[state] for state in case.states or case.model.states}
+    if len(orders) > 1:
+        raise ModelError("the Caputo–Fabrizio determinant needs one common order")
+    order, n = orders.pop(), len(plain) - 1
+    return [
+        Add(*(plain[k] * comb(n - k, m - k) * (1 - order) ** (m - k) * order ** (n - m) for k in range(m + 1)))
+        for m in range(n + 1)
+    ]
+
+
+def _known(case: Case) -> dict[Symbol, Expr]:
+    """The coordinates that are zero by definition. They split the Jacobian into blocks."""
+    return dict.fromkeys(case.model.infected, S.Zero) if case.at == "disease-free" else {}
+
+
+def _judge(case: Case, fabrizio: bool) -> Finding:
+    claim, derived = case.claim, _derived(case, fabrizio)
+    if claim.coefficient is not None:
+        wanted = derived[claim.coefficient] if claim.coefficient < len(derived) else S.Zero
+        return compare_entries(case, lambda own: [Entry.of(own, claim.printed, wanted)])
+    x = claim.variable or "x"
+    printed = list(coefficients_in(case.read(claim.printed), Symbol(x)))
+    if len(printed) < 2:
+        return undecided(case, f"the printed formula does not depend on {x}")
+    if claim.factor:
+        case.read.domain[sympy.Ne(printed[-1], 0, evaluate=False)] = None
+        rest = remainder(derived, printed)
+        found = compare_entries(
+            case,
+            lambda _: [
+                Entry(f"the remainder's coefficient of {x}^{k}", (), None, S.Zero, r) for k, r in enumerate(rest)
+            ],
+        )
+    else:
+        size = max(len(printed), len(derived))
+        printed, derived = (own + [S.Zero] * (size - len(own)) for own in (printed, derived))
+        literals = literal_coefficients(claim.printed, x) if case.scenario else {}
+        top = max(k for k, coefficient in enumerate(printed) if coefficient != 0)
+        pivot = top if derived[top] != 0 else max(k for k, coefficient in enumerate(derived) if coefficient != 0)
+        scale = printed[pivot] / derived[pivot]
+
+        def entries(_: Case) -> list[Entry]:
+            digits = {k: Digits.of(node, claim.tolerance) for k, node in literals.items() if k != pivot}
+            return [
+                Entry(f"the coefficient of {x}^{k}", (), None, printed[k], scale * derived[k], digits.get(k))
+                for k in range(size)[::-1]
+            ]
+
+        case.read.domain[sympy.Ne(printed[top], 0, evaluate=False)] = None
+        found = compare_entries(case, entries)
+    if found.verdict is Verdict.REFUTED and not case.quick:
+        tree = polynomial_text(case, Symbol(x)) if not fabrizio else None
+        return replace(
+            found,
+            derived=tree and to_text(tree),
+            differences=(Difference("", (), claim.printed, None if claim.factor else tree),),
+        )
+    return found
+
+
+def judge(case: Case) -> Finding:
+    fabrizio, model = case.claim.criterion == "caputo-fabrizio", case.model
+    finding = _judge(case, fabrizio)
+    foreign = model.derivative not in ("caputo-fabrizio", "ordinary")
+    if foreign and not fabrizio and finding.verdict is Verdict.REFUTED and len(set(model.orders.values())) == 1:
+        if _judge(replace(case, quick=True), fabrizio=True).verdict is Verdict.CONFIRMED:
+            return replace(finding, message=f"{finding.message} {NOT_ITS_CRITERION}", failure="criterion")
+    if foreign and fabrizio and finding.verdict is Verdict.CONFIRMED:
+        return replace(finding, message=f"{finding.message} {NOT_ITS_CRITERION}")
+    return finding

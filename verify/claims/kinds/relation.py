@@ -1,0 +1,90 @@
+"""The printed condition holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from symbolic import Decision, Setting
+from verify.audit import Difference, Finding, Verdict
+from verify.building import all_of, any_of, negation
+from verify.claims.case import Case
+from verify.claims.entries import Entry
+from verify.claims.leniency import within_rounding
+from verify.claims.settling import settle
+from verify.claims.wording import approximate, shown
+from verify.digits import Digits
+from verify.formulas import Node, to_text
+from verify.formulas.tree import And, Comparison, Or, children
+
+NOT_THE_DERIVATIVE = "D is taken as ∇·f, which for this expression is not its fractional derivative."
+
+
+def _links(node: Node) -> Iterator[Comparison]:
+    """Each comparison of two sides."""
+    if isinstance(node, Comparison):
+        yield from (Comparison(node.operands[i : i + 2], (operator,)) for i, operator in enumerate(node.operators))
+    else:
+        for child in children(node):
+            yield from _links(child)
+
+
+def _as_number(case: Case, link: Comparison) -> Entry | None:
+    """Under a scenario, ``R0 = 2.35`` claims those digits."""
+    sides = [side for side in link.operands if not Digits.of(side)]
+    if not case.scenario or link.operators != ("=",) or len(sides) != 1:
+        return None
+    return Entry.of(case, link.operands[link.operands[0] == sides[0]], case.read(sides[0]))
+
+
+def _condition(case: Case, node: Node) -> Any:
+    if isinstance(node, And | Or):
+        return (all_of if isinstance(node, And) else any_of)(_condition(case, part) for part in node.conditions)
+    return all_of(entry.condition if (entry := _as_number(case, link)) else case.read(link) for link in _links(node))
+
+
+def _failing(case: Case, witness: Mapping[Symbol, Expr]) -> Iterator[Difference]:
+    fixed = case.model.where(values=witness)
+    for link in _links(case.claim.printed):
+        if fixed.holds(_condition(case, link)).refuted:
+            left, right = (shown(approximate(case.read(side), witness)) for side in link.operands)
+            yield Difference(to_text(link), (), link, None, left, right)
+
+
+def _is_true_derivative(case: Case, expr: Expr) -> bool:
+    model = case.model
+    states = [state for state in model.states if state in expr.free_symbols]
+    linear = all(model.diff(expr, state).free_symbols.isdisjoint(states) for state in states)
+    return model.derivative == "ordinary" or (linear and len({model.orders[state] for state in states}) <= 1)
+
+
+def judge(case: Case) -> Finding:
+    at, condition = case.at, _condition(case, case.claim.printed)
+
+    def ask(setting: Setting) -> Decision:
+        return setting.holds(condition, at=at)
+
+    def numbers(own: Case) -> list[Entry]:
+        return [entry for link in _links(own.claim.printed) if (entry := _as_number(own, link))]
+
+    finding, decision = settle(case, ask, lambda s: s.holds(negation(condition), at=at), free_states=at is None)
+    if finding.verdict is Verdict.REFUTED:
+        if numbers(case) and (lenient := within_rounding(case, numbers, ask)):
+            return lenient
+        differences = tuple(_failing(case, decision.witness))
+        if differences:
+            first = differences[0]
+            sides = f"the sides of {first.label} are" if len(first.label) < 60 else "the two sides are"
+            finding = replace(
+                finding,
+                message=finding.message.replace(
+                    "it fails.", f"{sides} {first.printed_value} and {first.derived_value}.", 1
+                ),
+            )
+        finding = replace(finding, differences=differences)
+    if not all(_is_true_derivative(case, expr) for expr in case.read.differentiated):
+        return replace(finding, message=f"{finding.message} {NOT_THE_DERIVATIVE}")
+    return finding

@@ -1,0 +1,91 @@
+"""A number that misses may have been computed from parameter values that the paper itself rounded."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from symbolic import Decision, Setting
+from verify.audit import Finding
+from verify.claims.case import Case
+from verify.claims.settling import confirmed, undecided
+from verify.claims.wording import approximate, assignments, listed
+from verify.digits import Digits, decimal
+from verify.formulas import parse_formula, to_text
+from verify.scenarios.fitting import linear_program
+
+if TYPE_CHECKING:
+    from verify.claims.entries import Entry
+
+Measure = Callable[[Case], Sequence[Fraction | None] | None]
+SAFETY = 1.1
+"""How far past its rounding a parameter would have to go, to first order, before a miss is a refutation."""
+
+
+def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callable[[Case], bool]) -> Finding | None:
+    """Confirmed at values that round to the paper's, undecided if such values may exist, and None if they do not."""
+    recovered = {inference.name for inference in case.reading.inferences if not inference.rejected}
+    given = ((name, Digits.of(node)) for name, node in case.reading.values.items() if name not in recovered)
+    used = set(map(str, case.model.parameters))
+    loose = {name: digits for name, digits in given if digits and digits.may_be_rounded and name in used}
+
+    def moved(shares: dict[str, Fraction]) -> Case:
+        values = {name: loose[name].value + share * loose[name].unit / 2 for name, share in shares.items()}
+        return case.with_values({name: parse_formula(decimal(value, 30)) for name, value in values.items()})
+
+    def floats(other: Case) -> np.ndarray:
+        return np.array(
+            [np.nan if value is None else float(value) for value in measure(other) or [None] * len(numbers)]
+        )
+
+    if not loose:
+        return None
+    centre = floats(case)
+    slopes = np.array([floats(moved({name: Fraction(1, 10)})) - centre for name in loose]).T * 10
+    low, high = (np.array([float(number.bounds[end]) for number in numbers]) - centre for end in (0, 1))
+    exact = high == low
+    slack = np.where(exact, 1e-300, 0)
+    if (
+        not np.nan_to_num(slopes).any()
+        or linear_program(np.zeros(len(loose)), slopes, low - slack, high + slack, SAFETY) is None
+    ):
+        return None
+    for box, inset in ((0.5, 0.1), (0.99, 0.1), (0.99, 0.01), (1, 0.001)):
+        margin = (high - low) * inset - slack
+        shares = linear_program(np.zeros(len(loose)), slopes, low + margin, high - margin, box)
+        telling = [i for i in range(len(loose)) if slopes[:, i].any()]
+        if shares is not None and holds(
+            other := moved({list(loose)[i]: Fraction(f"{shares[i]:.3f}") for i in telling})
+        ):
+            names = [list(loose)[i] for i in telling]
+            values = assignments({name: to_text(other.reading.values[name]) for name in names})
+            finding = confirmed(case, f"it holds at values that round to the paper's: {values}")
+            return replace(finding, assumes=(f"the printed {listed(names)} may be rounded",))
+    return undecided(case, "the number misses, but so narrowly that the rounding of the parameters may explain it")
+
+
+def within_rounding(
+    case: Case, build: Callable[[Case], Sequence[Entry]], ask: Callable[[Setting], Decision]
+) -> Finding | None:
+    entries = [entry for entry in build(case) if entry.digits]
+    numbers = [entry.digits for entry in entries if entry.digits]
+
+    def measure(other: Case) -> list[Fraction | None] | None:
+        points = other.setting().equilibria(other.at) if other.at else [{}]
+        found = [[approximate(entry.derived, {**other.values, **point}) for entry in entries] for point in points or ()]
+
+        def distance(values: list[Fraction | None]) -> Fraction:
+            pairs = zip(values, numbers, strict=True)
+            return sum((abs((value or 0) - n.value) / (abs(n.value) or 1) for value, n in pairs), Fraction(0))
+
+        return min(found, key=distance, default=None)
+
+    def holds(other: Case) -> bool:
+        build(other)
+        return ask(other.setting()).proved
+
+    return reach(case, numbers, measure, holds)

@@ -1,0 +1,117 @@
+"""Turns a decision about a model into a finding about a claim."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from sympy import Expr, Rational, Symbol, true
+
+from symbolic import Decision, Outcome, Setting
+from verify.audit import Finding, Verdict
+from verify.claims.case import Case
+from verify.claims.wording import approximate, assignments, exact_text, listed, sentence
+from verify.digits import decimal
+
+Question = Callable[[Setting], Decision]
+
+
+def undecided(case: Case, reason: str) -> Finding:
+    return Finding(case.claim.id, Verdict.UNDECIDED, f"Neither proved nor refuted: {reason}.")
+
+
+def unverifiable(case: Case, missing: tuple[str, ...], reason: str = "") -> Finding:
+    return Finding(
+        case.claim.id,
+        Verdict.UNVERIFIABLE,
+        sentence(reason or f"the paper does not give {listed(missing)}"),
+        missing=missing,
+    )
+
+
+def confirmed(case: Case, reason: str, evidence: str = "proof") -> Finding:
+    return Finding(case.claim.id, Verdict.CONFIRMED, sentence(reason), evidence)
+
+
+def refuted(
+    case: Case, witness: Mapping[Symbol, Expr], reason: str, failure: str, *, free_states: bool = False
+) -> Finding:
+    """A refutation. States belong to the witness where they are free, and otherwise to its equilibrium."""
+    ranked = {symbol: rank for rank, symbol in enumerate(case.model.ranges)}
+    ordered = sorted(witness, key=lambda symbol: (ranked.get(symbol, len(ranked)), symbol.name))
+    states = [symbol for symbol in ordered if symbol in case.model.states]
+    values = {s.name: exact_text(witness[s]) for s in ordered if free_states or s not in states}
+    point = {} if free_states else {state.name: _coordinate(witness[state]) for state in states}
+    return Finding(
+        case.claim.id,
+        Verdict.REFUTED,
+        sentence(reason),
+        "proof",
+        None,
+        values or {"every value": "any"},
+        point,
+        failure,
+    )
+
+
+def _coordinate(value: Expr) -> str:
+    number = approximate(value, digits=40)
+    return (
+        exact_text(Rational(number)) if number is not None and number.denominator < 10**20 else decimal(number or 0, 30)
+    )
+
+
+def place(case: Case, decision: Decision, finding: Finding) -> str:
+    """Where a refutation happens, as the opening of a sentence."""
+    values = finding.witness or {}
+    wanted = {str(symbol) for symbol in (*decision.involves, *case.model.states)} if decision.involves else set(values)
+    free = {
+        name: value
+        for name, value in values.items()
+        if name in wanted and Symbol(name) not in case.values and value != "any"
+    }
+    if case.scenario is None:
+        return f"At {assignments(free)}" if free else "At all values"
+    orders = {
+        str(symbol): exact_text(case.values[symbol])
+        for symbol in sorted(case.order_symbols & decision.involves, key=str)
+        if symbol in case.values
+    }
+    return "At the paper's values" + (f", with {assignments(free | orders)}" if free or orders else "")
+
+
+def _vacuous(case: Case) -> Finding:
+    if case.at and case.setting().holds(true).proved:
+        lacks = f"no {case.at} equilibrium at which its formulas are defined and its conditions hold"
+        return replace(unverifiable(case, (), f"the claim has nothing to hold of: there is {lacks}"), failure="absent")
+    return unverifiable(case, (), "the claim has nothing to hold of: no admissible values meet its conditions")
+
+
+def settle(
+    case: Case, ask: Question, deny: Question | None = None, *, free_states: bool = False
+) -> tuple[Finding, Decision]:
+    """``deny`` asks whether the claim fails throughout a setting, which matters where a scenario lacks values."""
+    setting = case.setting()
+    decision = ask(setting)
+    if decision.proved:
+        return confirmed(case, decision.reason), decision
+    if decision.outcome is Outcome.VACUOUS:
+        return _vacuous(case), decision
+    if decision.outcome is Outcome.AMBIGUOUS:
+        return unverifiable(case, ("disease_free",), decision.reason), decision
+    if not decision.refuted:
+        return replace(undecided(case, decision.reason), failure=decision.failure), decision
+
+    finding = refuted(case, decision.witness, "it fails", decision.failure or "differs", free_states=free_states)
+    message = f"{place(case, decision, finding)}, {decision.reason or 'it fails'}."
+    if missing := case.lacking(decision.involves):
+        # The orders and the free states are the claim's own to range over; only the missing values are in doubt.
+        own = {*case.order_symbols, *(case.model.states if free_states else ())}
+        always = deny(setting.where(values={s: v for s, v in decision.witness.items() if s in own})) if deny else None
+        if always is None or always.refuted or always.outcome is Outcome.AMBIGUOUS:
+            reason = f"it depends on {listed(missing)}, which the paper does not give"
+            return unverifiable(case, missing, reason), decision
+        if not always.proved:
+            return undecided(case, f"it fails for some values of {listed(missing)}, and perhaps for all"), decision
+        message += f" It fails whatever the missing {listed(missing)} may be."
+    return replace(finding, message=message), decision

@@ -1,0 +1,95 @@
+"""Puts exact values and derived formulas into words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from sympy import Expr, Rational, Symbol
+
+from symbolic import Model, SymbolicError, enclose
+from verify.digits import decimal
+from verify.errors import FormulaError
+from verify.formulas import Node, from_sympy, to_text
+from verify.formulas.tree import Name, names
+
+LONGEST = 2_000
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def sentence(text: str) -> str:
+    """The text with a full stop, and a capital unless it opens with a name."""
+    opening = text.split(" ")[0]
+    capital = opening in ("a", "an", "at", "by", "in", "is", "it", "no", "on") or (
+        len(opening) > 2 and opening.isalpha()
+    )
+    return (text[0].upper() + text[1:] if capital else text) + ("" if text.endswith(".") else ".")
+
+
+def approximate(expr: Expr, values: Mapping[Symbol, Expr] | None = None, digits: int = 20) -> Fraction | None:
+    """The value, exactly if it is rational; None if it has none."""
+    try:
+        return sum(enclose(expr, values, digits=digits), Fraction(0)) / 2
+    except SymbolicError:
+        return None
+
+
+def shown(value: Fraction | None, digits: int = 6) -> str:
+    """Exact where that is short."""
+    if value is None:
+        return "undefined"
+    if Fraction(decimal(value, digits)) == value:
+        return decimal(value, digits)
+    return str(value) if abs(value.numerator * value.denominator) < 10**4 else f"about {decimal(value, digits)}"
+
+
+def as_tree(expr: Expr) -> Node | None:
+    """None for a formula that a paper file could not hold, or that no one would read."""
+    try:
+        tree = from_sympy(expr)
+    except FormulaError:
+        return None
+    return tree if len(to_text(tree)) <= LONGEST else None
+
+
+def derived_tree(model: Model, expr: Expr, at: str | None, *, without: Node | None = None) -> Node | None:
+    """A derived formula put briefly, with the states replaced by their values if that is shorter.
+
+    The abbreviations that ``without`` names are not used: R0 = R0 would tell a reader nothing.
+    """
+    unused = list(map(Symbol, names(without))) if isinstance(without, Name) else []
+    options = [model.brief(expr, without=unused)]
+    try:
+        options.append(model.brief(model.at(expr, at), without=unused))
+    except SymbolicError:
+        options = options[:1]
+    trees = [tree for tree in map(as_tree, options) if tree]
+    if expr in model.states:
+        return trees[1] if len(trees) > 1 and options[1] != expr else None
+    return (
+        trees[-1] if trees and at == "disease-free" else min(trees, key=lambda tree: len(to_text(tree)), default=None)
+    )
+
+
+def exact_text(value: Expr) -> str:
+    """A constant as a formula; one with no closed form, to 30 digits."""
+    if value.is_Rational:
+        fraction = Fraction(value.p, value.q)
+        return decimal(fraction, 12) if Fraction(decimal(fraction, 12)) == fraction else str(fraction)
+    number = approximate(value, digits=40)
+    if number is not None and number.denominator < 10**20:
+        return exact_text(Rational(number))
+    tree = as_tree(value)
+    return to_text(tree) if tree and len(to_text(tree)) < 200 else decimal(number or 0, 30)
+
+
+def assignments(values: Mapping[str, str]) -> str:
+    """``a = b = 1, c = 0.5``."""
+    groups: dict[str, list[str]] = {}
+    for name, value in values.items():
+        groups.setdefault(value, []).append(name)
+    return ", ".join(" = ".join([*names, value]) for value, names in groups.items())

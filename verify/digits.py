@@ -1,0 +1,81 @@
+"""What a printed number claims: that its digits are the true value's, rounded or cut."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from fractions import Fraction
+
+from verify.formulas.tree import Neg, Node, Number
+
+
+@dataclass(frozen=True)
+class Digits:
+    text: str
+    tolerance: Fraction = Fraction(0)
+
+    @staticmethod
+    def of(node: Node | None, tolerance: Fraction | None = None) -> Digits | None:
+        """None unless the formula is a bare number."""
+        sign, bare = ("-", node.operand) if isinstance(node, Neg) else ("", node)
+        return Digits(sign + bare.text, tolerance or Fraction(0)) if isinstance(bare, Number) else None
+
+    @property
+    def value(self) -> Fraction:
+        return Fraction(self.text)
+
+    @property
+    def unit(self) -> Fraction:
+        """One in the last digit. A plain ``0`` has none: it is exact."""
+        exponent = int(Decimal(self.text).as_tuple().exponent)
+        return Fraction(0) if not self.value and exponent >= 0 else Fraction(10) ** exponent
+
+    @property
+    def significant(self) -> int:
+        return len(Decimal(self.text).as_tuple().digits)
+
+    @property
+    def may_be_rounded(self) -> bool:
+        """Whether, as a parameter's value, it may stand for a longer one."""
+        return "." in self.text and self.significant >= 3
+
+    @property
+    def bounds(self) -> tuple[Fraction, Fraction]:
+        size = abs(self.value)
+        near = min(size - self.unit / 2, size * (1 - self.tolerance)) if size else -self.unit
+        far = max(size + self.unit, size * (1 + self.tolerance))
+        return (near, far) if self.value >= 0 else (-far, -near)
+
+    @property
+    def open_ends(self) -> tuple[bool, bool]:
+        """A value that is the next number up, exactly, cuts to that number."""
+        return tuple(bool(self.unit) and abs(end) == abs(self.value) + self.unit for end in self.bounds)  # type: ignore[return-value]
+
+    def admits(self, value: Fraction | float) -> bool:
+        (low, high), (low_open, high_open) = self.bounds, self.open_ends
+        return low < value < high or (value == low and not low_open) or (value == high and not high_open)
+
+    def like(self, value: Fraction) -> str:
+        """A value written as this number is: to the same place, or as many digits where that would lose them."""
+        exponent = int(Decimal(self.text).as_tuple().exponent)
+        with localcontext(prec=max(60, self.significant + 10), rounding=ROUND_HALF_UP):
+            exact = Decimal(value.numerator) / value.denominator
+            if not value:
+                return "0"
+            if not self.value or abs(exact.adjusted() - Decimal(self.text).adjusted()) > 0:
+                return decimal(value, max(self.significant, 2) if self.value else 4, trim=False)
+            shown = exact.quantize(Decimal(1).scaleb(exponent))
+            return f"{shown:e}".replace("e+", "e") if "e" in self.text.lower() else f"{shown:f}"
+
+    def is_one_unit_from(self, value: Fraction) -> bool:
+        return not self.admits(value) and abs(value - self.value) < self.unit * Fraction(3, 2)
+
+
+def decimal(value: Fraction | float, digits: int = 6, *, trim: bool = True) -> str:
+    """A value to some significant digits, as a paper file would write it."""
+    value = Fraction(value)
+    with localcontext(prec=digits, rounding=ROUND_HALF_UP):
+        number = Decimal(value.numerator) / Decimal(value.denominator)
+        number = number.normalize() if trim else number.quantize(Decimal(1).scaleb(number.adjusted() - digits + 1))
+    plain = -5 < number.adjusted() < (max(digits, 7) if trim else digits)
+    return f"{number:f}" if plain else f"{number:e}".replace("e+", "e")

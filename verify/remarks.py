@@ -1,0 +1,53 @@
+"""What is worth saying about a paper's models themselves, and what was assumed of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from symbolic import Fault, Model, SymbolicError
+from verify.audit import Remark
+from verify.claims.wording import as_tree, listed
+from verify.formulas import to_text
+from verify.formulas.tree import names
+from verify.paper import Paper
+
+
+def _worded(model: Model, fault: Fault) -> str:
+    state, *others = map(str, fault.states)
+    first, *rest = (to_text(tree) if (tree := as_tree(model.brief(term))) else "a long term" for term in fault.terms)
+    if fault.kind == "negative":
+        return f"{state} can turn negative: where it is zero its rate is {first}, which can be below zero."
+    if fault.kind == "growth":
+        return f"The equation of {state} adds {first}, at a rate that elsewhere is only subtracted."
+    return f"A flow does not balance: {first} leaves {state}, and {rest[0]} enters {listed(others)}."
+
+
+def _remarks(paper: Paper, name: str) -> Iterator[Remark]:
+    for state, rate in paper.printed_models[name].equations.items():
+        for undefined in (used for used in names(rate) if used in paper.undefined):
+            yield Remark(
+                name, "undefined", (state,), f"The equation of {state} uses {undefined}, which is never defined."
+            )
+    with suppress(SymbolicError):
+        model = paper.models[name]
+        yield from (Remark(name, f.kind, tuple(map(str, f.states)), _worded(model, f)) for f in model.faults())
+
+
+def model_remarks(paper: Paper) -> tuple[Remark, ...]:
+    """A variant does not repeat what was said of the model that it varies."""
+    found: dict[tuple[str | None, str], Remark] = {}
+    for name, printed in paper.printed_models.items():
+        for remark in _remarks(paper, name):
+            found.setdefault((printed.written_by.get(("equations", remark.states[0])), remark.message), remark)
+    return tuple(found.values())
+
+
+def assumptions(paper: Paper) -> tuple[str, ...]:
+    found = ["Every state is at least 0, and every parameter without a stated range is above 0."]
+    for model in paper.models.values():
+        found += [
+            f"{symbol} is below 1, because 1 − {symbol} is a factor in the equations."
+            for symbol in model.implied_ranges
+        ]
+    return tuple(dict.fromkeys(found))

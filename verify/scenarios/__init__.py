@@ -1,0 +1,1 @@
+"""The values that each scenario stands for, with those that the paper omits or gives twice worked out."""

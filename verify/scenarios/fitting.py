@@ -1,0 +1,135 @@
+"""Finds the values of some unknowns on which the most printed numbers agree. It only proposes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, islice
+
+import numpy as np
+
+from verify.digits import Digits, decimal
+
+Predict = Callable[[np.ndarray], np.ndarray]
+"""From points (one a row) to the numbers that they give (one a column)."""
+
+MOST_SUBSETS = 24
+STARTS, NEWTON_STEPS, STEP = 24, 30, 1e-6
+MUCH_ROUNDER = 2
+
+
+def slopes(predict: Predict, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers at each point, and their derivatives by the logarithms of the unknowns."""
+    count, size = points.shape
+    shifts = np.exp(STEP * np.vstack([np.zeros(size), np.eye(size)]))
+    values = predict((points[:, None] * shifts).reshape(-1, size)).reshape(count, size + 1, -1)
+    return values[:, 0], np.swapaxes(values[:, 1:] - values[:, :1], 1, 2) / STEP
+
+
+def linear_program(
+    goal: np.ndarray, rows: np.ndarray, low: np.ndarray, high: np.ndarray, box: float
+) -> np.ndarray | None:
+    """The least of goal·x with low ≤ rows·x ≤ high and each |x| ≤ box."""
+    from scipy.optimize import linprog
+
+    scale = np.maximum(high - low, 1e-300)[:, None]
+    rows, limits = np.vstack([rows / scale, -rows / scale]), np.concatenate([high / scale[:, 0], -low / scale[:, 0]])
+    if not np.isfinite(rows).all() or not np.isfinite(limits).all():
+        return None
+    found = linprog(goal, rows, limits, bounds=(-box, box))
+    return found.x if found.success else None
+
+
+def _solutions(predict: Predict, targets: np.ndarray, size: int) -> Iterator[np.ndarray]:
+    """Points at which some numbers, as many as there are unknowns, are met exactly."""
+    cloud = 10.0 ** np.random.default_rng(0).uniform(-9, 9, (1500 * size, size))
+    cloud[::2] **= 1 / 3
+    misses = np.arcsinh(predict(cloud) / targets - 1)
+    subsets = sorted(
+        islice(combinations(range(len(targets)), size), 2000), key=lambda subset: (subset[-1] * 7 + subset[0]) % 11
+    )
+    seen: list[np.ndarray] = []
+    for subset in map(list, subsets[:MOST_SUBSETS]):
+        points = cloud[np.argsort(np.nan_to_num(abs(misses[:, subset]).sum(axis=1), nan=np.inf))[: STARTS * size]]
+        for _ in range(NEWTON_STEPS):
+            values, gradient = slopes(predict, points)
+            gaps, gradient = (values / targets - 1)[:, subset], (gradient / targets[:, None])[:, subset]
+            good = np.isfinite(gaps).all(axis=1) & np.isfinite(gradient).all(axis=(1, 2))
+            good[good] = np.linalg.svd(gradient[good], compute_uv=False)[:, -1] > 1e-4
+            points, gaps = points[good], gaps[good]
+            if not len(points) or abs(gaps).max() < 1e-9:
+                break
+            points = points * np.exp(np.clip(-np.linalg.solve(gradient[good], gaps[..., None])[..., 0], -1, 1))
+        for point in points[abs(gaps).max(axis=1, initial=0) < 1e-6]:
+            if not any(np.allclose(point, other, rtol=1e-5, atol=0) for other in seen):
+                seen.append(point)
+                yield point
+
+
+def _shortest(low: float, high: float) -> Fraction:
+    options = (Fraction(decimal((low + high) / 2, digits)) for digits in range(1, 17))
+    return next((option for option in options if low <= option <= high), Fraction((low + high) / 2))
+
+
+def _length(values: Sequence[Fraction]) -> int:
+    return sum(len(decimal(value, 17).split("e")[0].replace(".", "").strip("0")) for value in values)
+
+
+def _consensus(predict: Predict, numbers: Sequence[Digits], point: np.ndarray) -> list[Fraction] | None:
+    """The shortest decimals near a point that fit as many of the numbers as can be fitted together."""
+    (values,), (gradient,) = slopes(predict, point[None])
+    low, high = (np.array([float(number.bounds[end]) for number in numbers]) - values for end in (0, 1))
+    distance = np.nan_to_num(abs(low + high) / (high - low), nan=np.inf)
+    reach = abs(gradient).sum(axis=1) * 0.2 / (high - low)
+    kept: list[int] = []
+    size = len(point)
+    for index in np.argsort(distance):
+        rows = [*kept, index]
+        if distance[index] < 1 or (
+            distance[index] < 1 + 2 * reach[index]
+            and linear_program(np.zeros(size), gradient[rows], low[rows], high[rows], 0.2) is not None
+        ):
+            kept = rows
+    if len(kept) <= size:
+        return None
+    chosen, rows, low, high = [], gradient[kept], low[kept], high[kept]
+    for index in range(size):
+        goal = np.eye(size - index)[0]
+        ends = [linear_program(side * goal, rows[:, index:], low, high, 0.5) for side in (1, -1)]
+        if ends[0] is None or ends[1] is None:
+            return None
+        chosen.append(_shortest(point[index] * (1 + ends[0][0]), point[index] * (1 + ends[1][0])))
+        shift = rows[:, index] * (float(chosen[-1]) / point[index] - 1)
+        low, high = low - shift, high - shift
+    return chosen
+
+
+def fit(predict: Predict, numbers: Sequence[Digits], size: int) -> tuple[list[Fraction], list[bool]] | None:
+    """The values, and which numbers agree on them. None unless more agree than there are unknowns, on one answer."""
+
+    def judged(values: Sequence[Fraction]) -> tuple[list[bool], list[bool]]:
+        (found,), (gradient,) = slopes(predict, np.array([values], dtype=float))
+        fits = [bool(np.isfinite(value)) and number.admits(value) for number, value in zip(numbers, found, strict=True)]
+        near = [bool(np.isfinite(v)) and n.is_one_unit_from(Fraction(v)) for n, v in zip(numbers, found, strict=True)]
+        # A number that would fit whatever the unknowns were is no evidence for them.
+        telling = abs(gradient).sum(axis=1) > np.array([float(n.bounds[1] - n.bounds[0]) for n in numbers])
+        return [bool(a and b) for a, b in zip(fits, telling, strict=True)], near
+
+    with np.errstate(all="ignore"):
+        targets = np.array([float(number.value) for number in numbers])
+        found = (_consensus(predict, numbers, point) for point in _solutions(predict, targets, size))
+        scored = {tuple(values): judged(values)[0] for values in found if values}
+        ranked = sorted(scored, key=lambda values: (-sum(scored[values]), _length(values)))
+        if not ranked or sum(scored[ranked[0]]) <= size:
+            return None
+        best, fits = ranked[0], scored[ranked[0]]
+        rivals = (other for other in ranked[1:] if sum(scored[other]) == sum(fits))
+        if any(not np.allclose(np.array(other, float), np.array(best, float), rtol=0.1, atol=0) for other in rivals):
+            return None
+        for digits in range(1, 8):
+            rounder = [Fraction(decimal(value, digits)) for value in best]
+            own, near = judged(rounder)
+            lost = [close for was, still, close in zip(fits, own, near, strict=True) if was and not still]
+            if sum(own) > size and (not lost or (lost == [True] and _length(rounder) <= _length(best) - MUCH_ROUNDER)):
+                return rounder, own
+    return list(best), fits

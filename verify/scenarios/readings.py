@@ -1,0 +1,34 @@
+"""The parameter values with which a scenario's claims are judged."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from verify.formulas.tree import Node
+
+
+@dataclass(frozen=True)
+class Inference:
+    """A value that the paper's own numbers fix."""
+
+    scenario: str
+    """The scenario in which it belongs."""
+    name: str
+    value: Node
+    agreeing: tuple[str, ...]
+    """The claims whose numbers it reproduces."""
+    rejected: tuple[Node, ...] = ()
+    """The other values that the paper gives; none if it gives no value at all."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One value for each parameter that has one."""
+
+    values: Mapping[str, Node] = field(default_factory=dict)
+    inferences: tuple[Inference, ...] = ()
+
+
+Readings = Mapping[str, tuple[Reading, ...]]
+"""By scenario. There are several where the paper gives two values and its numbers favour neither."""

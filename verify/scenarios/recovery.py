@@ -1,0 +1,188 @@
+"""Pools the numbers printed under scenarios that share a base, to recover missing values and to choose between two."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice, product
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from symbolic import Model, SymbolicError
+from verify.building import constant
+from verify.claims.case import Case, cases_of
+from verify.claims.entries import Entry
+from verify.claims.kinds import ENTRIES
+from verify.digits import Digits, decimal
+from verify.formulas.tree import Node, Number
+from verify.paper import Paper, Scenario
+from verify.scenarios.fitting import fit
+from verify.scenarios.readings import Inference, Reading, Readings
+
+MOST_CHOICES = 16
+MOST_UNKNOWNS = 4
+
+Choice = Mapping[tuple[str, str], Node]
+"""One value for each (scenario that wrote it, parameter) that has several."""
+
+
+@dataclass(frozen=True)
+class _Observation:
+    """The numbers that one claim prints."""
+
+    claim: str
+    model: Model
+    at: str | None
+    exprs: tuple[Expr, ...]
+    numbers: tuple[Digits, ...]
+    values: Mapping[Symbol, float]
+    unknowns: frozenset[str]
+
+    def predict(self, given: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+        """At each point, the numbers at the equilibrium that comes closest to those printed."""
+        columns = {symbol: np.ones(count) for symbol in self.model.ranges if symbol not in self.model.states}
+        columns |= {symbol: np.full(count, value) for symbol, value in self.values.items()}
+        columns |= {Symbol(name): column for name, column in given.items() if name in self.unknowns}
+        found = self.model.estimates(self.exprs, columns, at=self.at)
+        if not len(found):
+            return np.full((count, len(self.exprs)), np.nan)
+        targets = np.array([float(number.value) for number in self.numbers])[:, None]
+        misses = np.nan_to_num(abs(found / targets - 1).sum(axis=1), nan=np.inf)
+        return found[misses.argmin(axis=0), :, np.arange(count)]
+
+
+def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
+    numbers = [(entry.derived, entry.digits) for entry in entries if entry.digits and entry.digits.value]
+    if not numbers or case.undefined:
+        return None
+    model, at = case.model, case.at
+    exprs = tuple(model.at(expr, at) if at == "disease-free" else expr for expr, _ in numbers)
+    used = set().union(*(expr.free_symbols for expr in exprs))
+    at = None if used.isdisjoint(model.states) else at
+    if at:
+        used = set().union(used, *(rate.free_symbols for rate in model.equations.values())) - set(model.states)
+    lacking = used - set(case.values)
+    if not lacking <= set(model.parameters):
+        return None
+    values = {symbol: float(value) for symbol, value in case.values.items()}
+    return _Observation(
+        case.claim.id, model, at, exprs, tuple(n for _, n in numbers), values, frozenset(map(str, lacking))
+    )
+
+
+def _observations(paper: Paper, readings: Mapping[str, Reading]) -> Iterator[_Observation]:
+    seen = set()
+    for claim in paper.claims:
+        if claim.scenario in readings and claim.kind in ENTRIES:
+            with suppress(SymbolicError):
+                case = cases_of(paper, claim, readings[claim.scenario])[0]  # a number counts once, whatever its orders
+                found = _observe(case, ENTRIES[claim.kind](case))
+                key = found and (found.exprs, found.numbers, tuple(found.values.items()))
+                if found and key not in seen:
+                    found.predict({name: np.ones(1) for name in found.unknowns}, 1)
+                    seen.add(key)
+                    yield found
+
+
+def _recover(
+    observations: Sequence[_Observation], paper: Paper
+) -> tuple[dict[str, tuple[Fraction, tuple[str, ...]]], list[str]]:
+    """The values recovered, each with the claims that agree on it, and a claim's id for every number that then fits."""
+    known: dict[str, tuple[Fraction, tuple[str, ...]]] = {}
+
+    def predict(chosen: Sequence[_Observation], names: Sequence[str], points: np.ndarray) -> np.ndarray:
+        given = {name: np.full(len(points), float(value)) for name, (value, _) in known.items()}
+        return np.hstack([one.predict(given | dict(zip(names, points.T, strict=True)), len(points)) for one in chosen])
+
+    for group in sorted({one.unknowns for one in observations}, key=lambda names: (len(names), sorted(names))):
+        names = sorted(group - set(known))
+        chosen = [
+            one for one in observations if one.unknowns <= {*known, *names} and not one.unknowns.isdisjoint(names)
+        ]
+        numbers = [(one.claim, number) for one in chosen for number in one.numbers]
+        if not 0 < len(names) <= MOST_UNKNOWNS or len(numbers) <= len(names):
+            continue
+        found = fit(lambda points, c=chosen, n=names: predict(c, n, points), [n for _, n in numbers], len(names))  # type: ignore[misc]
+        if found and all(_in_range(chosen, name, value) for name, value in zip(names, found[0], strict=True)):
+            agreeing = tuple(dict.fromkeys(claim for (claim, _), fits in zip(numbers, found[1], strict=True) if fits))
+            known |= {name: (value, agreeing) for name, value in zip(names, found[0], strict=True)}
+    fitting = []
+    for one in observations:
+        if one.unknowns <= set(known):
+            values = predict([one], [], np.ones((1, 0)))[0]
+            fitting += [
+                one.claim
+                for n, value in zip(one.numbers, values, strict=True)
+                if np.isfinite(value) and n.admits(value)
+            ]
+    return known, fitting
+
+
+def _in_range(observations: Sequence[_Observation], name: str, value: Fraction) -> bool:
+    return all(value in one.model.ranges[Symbol(name)] for one in observations if name in one.unknowns)
+
+
+def _root(paper: Paper, scenario: Scenario) -> str:
+    return scenario.name if scenario.base is None else _root(paper, paper.scenarios[scenario.base])
+
+
+def _values(scenario: Scenario, choice: Choice) -> dict[str, Node]:
+    return {
+        name: choice.get((scenario.written_by["values", name], name), own[0]) for name, own in scenario.values.items()
+    }
+
+
+def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
+    doubled = {
+        (s.written_by["values", name], name): own for s in pool for name, own in s.values.items() if len(own) > 1
+    }
+    choices = [dict(zip(doubled, picks, strict=True)) for picks in islice(product(*doubled.values()), MOST_CHOICES)]
+    outcomes = []
+    for choice in choices:
+        with np.errstate(all="ignore"):
+            observations = list(_observations(paper, {s.name: Reading(_values(s, choice)) for s in pool}))
+            wanted = doubled or any(one.unknowns for one in observations)
+            outcomes.append((choice, *(_recover(observations, paper) if wanted else ({}, []))))
+    most = max(len(fitting) for _, _, fitting in outcomes)
+    best = [outcome for outcome in outcomes if len(outcome[2]) == most]
+    found: dict[str, list[Reading]] = {scenario.name: [] for scenario in pool}
+    for choice, known, fitting in best:
+        recovered = [Inference(root, name, Number(decimal(value, 17)), ids) for name, (value, ids) in known.items()]
+        chosen = [
+            Inference(
+                *key,
+                value,
+                tuple(dict.fromkeys(fitting)),
+                tuple(v for v in doubled[key] if constant(v) != constant(value)),
+            )
+            for key, value in choice.items()
+            if all(other[key] == value for other, _, _ in best)
+        ]
+        for scenario in pool:
+            own = [one for one in recovered if one.name not in scenario.values]
+            picked = [one for one in chosen if scenario.written_by.get(("values", one.name)) == one.scenario]
+            reading = Reading(_values(scenario, choice) | {one.name: one.value for one in own}, (*own, *picked))
+            if reading not in found[scenario.name]:
+                found[scenario.name].append(reading)
+    return {name: tuple(readings) for name, readings in found.items()}
+
+
+def as_printed(paper: Paper) -> Readings:
+    """With nothing recovered and nothing chosen."""
+    return {
+        name: tuple(
+            Reading(dict(zip(s.values, picks, strict=True)))
+            for picks in islice(product(*s.values.values()), MOST_CHOICES)
+        )
+        for name, s in paper.scenarios.items()
+    }
+
+
+def read_scenarios(paper: Paper) -> Readings:
+    pools: dict[str, list[Scenario]] = {}
+    for scenario in paper.scenarios.values():
+        pools.setdefault(_root(paper, scenario), []).append(scenario)
+    return {name: found for root, pool in pools.items() for name, found in _read_pool(paper, root, pool).items()}

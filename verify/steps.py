@@ -1,0 +1,29 @@
+"""An audit is a series of steps, so that one that hangs or fails costs only its own result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+T = TypeVar("T")
+
+
+class StepError(Exception):
+    """A step gave no result. ``internal`` says that the cause is a bug of ours rather than the clock."""
+
+    def __init__(self, reason: str, *, internal: bool) -> None:
+        super().__init__(reason)
+        self.reason, self.internal = reason, internal
+
+
+class Runner(Protocol):
+    def __call__(self, label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
+        """The function's result, or `StepError`. It may run in another process, so everything must pickle."""
+
+
+def run_here(label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
+    """Runs a step in this process, with no clock."""
+    try:
+        return function(*args, **options)
+    except Exception as error:
+        raise StepError(f"{type(error).__name__}: {error}", internal=True) from error
