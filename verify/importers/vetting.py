@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from verify.errors import InputError, Problem
-from verify.importers.drafts import Draft, Unread
+from verify.formulas import tree
+from verify.importers.drafts import Draft, DraftModel, Unread
 from verify.importers.writing import write_draft
 from verify.reading import loads
 
@@ -23,8 +24,10 @@ def vet(draft: Draft) -> str:
         return cause is None
 
     for model in draft.models:
-        if accepts(replace(sound, models=[*sound.models, model]), model.where, "a model"):
-            sound.models.append(model)
+        lean = _without_spare_definitions(model)
+        if accepts(replace(sound, models=[*sound.models, lean]), model.where, "a model"):
+            whole = accepts(replace(sound, models=[*sound.models, model]), model.where, "what its equations do not use")
+            sound.models.append(model if whole else lean)
     if not sound.models:
         mend = "mend the source, or write the paper file by hand"
         raise InputError(Problem(draft.source, f"{unread.place}: {unread.reason}", mend) for unread in refused)
@@ -34,6 +37,16 @@ def vet(draft: Draft) -> str:
     if cause := _fault(sound):
         raise InputError([Problem(draft.source, f"its draft cannot be used: {cause}", "import a part of the source")])
     return write_draft(sound)
+
+
+def _without_spare_definitions(model: DraftModel) -> DraftModel:
+    needed: set[str] = set()
+    entries = list(model.equations.values())
+    for entry in entries:
+        names = set(tree.names(entry.value)) - needed if isinstance(entry.value, tree.Node) else set()
+        needed |= names
+        entries += [model.definitions[name] for name in names if name in model.definitions]
+    return replace(model, definitions={name: entry for name, entry in model.definitions.items() if name in needed})
 
 
 def _fault(draft: Draft) -> str | None:

@@ -42,7 +42,7 @@ def canonical_name(text: str) -> str:
             spelling, at = f"{spelling}_sup{raised}", len(glyphs)
         else:
             break
-    if at < len(glyphs) or not _PLAIN.fullmatch(spelling) or not spelling[0].isalpha():
+    if at < len(glyphs) or not _PLAIN.fullmatch(spelling) or re.search("^_|_sup[1-9]", spelling):
         raise FormulaError(f"{text!r} is not one name", "write a letter or a word, with a subscript if it has one")
     return _usual(spelling)
 

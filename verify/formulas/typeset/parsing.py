@@ -162,7 +162,9 @@ class _Builder(Transformer[Token, _Piece]):
         if base.shape in ("braces", "fraction"):
             raise two_readings("the power", "that of the whole", "that of the last part", "add brackets", base.column)
         shape = "open" if exponent.shape == "open" else ""
-        return _Piece((Power(base.value, exponent.value),), base.column, shape, base)
+        # A list stays one, since in max(a, b)^2 the bracket turns out to be the function's.
+        powers = tuple(Power(_Piece((node,), base.column).value, exponent.value) for node in base.nodes)
+        return _Piece(powers, base.column, shape, base)
 
     def exponential(self, token: Token, _: Token, exponent: _Piece) -> _Piece:
         return _piece(Call("exp", (exponent.value,)), token, "open" if exponent.shape == "open" else "")

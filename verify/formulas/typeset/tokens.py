@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -10,7 +9,7 @@ from lark import Token
 
 from verify import limits
 from verify.errors import FormulaError
-from verify.formulas.typeset import symbols
+from verify.formulas.typeset import lookahead, symbols
 from verify.formulas.typeset.letters import Letter, label, read_letter
 from verify.formulas.typeset.naming import Names, two_readings
 from verify.formulas.typeset.scanning import Glyph, too_deep
@@ -18,7 +17,6 @@ from verify.formulas.typeset.scanning import Glyph, too_deep
 _SIGNS = {"+": "PLUS", "-": "MINUS", "*": "TIMES", "times": "TIMES", "star": "TIMES", "/": "SLASH", ",": "COMMA"}
 _SIGNS |= {"and": "AND", "or": "OR", "root": "FUNCTION"} | dict.fromkeys(("<", "<=", "=", ">=", ">"), "RELATION")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|<": "|>", "|": "|"}
-_NUMBER = re.compile(r"\d+\.?\d*|\.\d+")
 _ENDS_OPERAND = ("NAME", "NUMBER", "CLOSE", "END", "UNBAR")
 
 
@@ -66,7 +64,7 @@ class Tokenizer:
         at = 0
         while at < len(glyphs):
             glyph = glyphs[at]
-            if glyph.kind == "digit" or (glyph.is_sign(".") and _kind(glyphs, at + 1) == "digit"):
+            if glyph.kind == "digit" or (glyph.is_sign(".") and lookahead.kind(glyphs, at + 1) == "digit"):
                 at = self._number(glyphs, at)
             elif glyph.kind == "sign":
                 at = self._sign(glyphs, at)
@@ -104,7 +102,11 @@ class Tokenizer:
             self._bar(glyphs, at)
         elif text in _CLOSERS.values():
             self._close(text, column)
-        elif text == "," and _kind(glyphs, at + 1) == _kind(glyphs, at - 1) == "digit" and not self._in_call():
+        elif (
+            text == ","
+            and lookahead.kind(glyphs, at + 1) == lookahead.kind(glyphs, at - 1) == "digit"
+            and not self._in_call()
+        ):
             mend = "write a decimal point, and no separator of thousands"
             raise FormulaError("a comma inside a number may mark decimals or thousands", mend, column)
         elif text in _SIGNS:
@@ -142,11 +144,11 @@ class Tokenizer:
         column = glyphs[at].column
         self._emit("POWER", "^", column)
         at += 1
-        if _kind(glyphs, at) == "group":
+        if lookahead.kind(glyphs, at) == "group":
             self._braced(glyphs[at].inside, column)
             return at + 1
-        if _kind(glyphs, at) == "digit":
-            digits, end = _digits(glyphs, at)
+        if lookahead.kind(glyphs, at) == "digit":
+            digits, end = lookahead.digits(glyphs, at)
             ten = not self.latex and self.tokens[-2:-1] == [Token("NUMBER", "10")]
             if len(digits) > 1 and digits[1] != "." and not ten:
                 first, second = f"^{{{digits}}}", f"^{{{digits[0]}}}*{digits[1:]}"
@@ -159,8 +161,8 @@ class Tokenizer:
 
     def _number(self, glyphs: Sequence[Glyph], at: int) -> int:
         column = glyphs[at].column
-        digits, at = _digits(glyphs, at)
-        exponent, end = _scientific(glyphs, at)
+        digits, at = lookahead.digits(glyphs, at)
+        exponent, end = lookahead.scientific(glyphs, at)
         if exponent is not None:
             if glyphs[at].kind == "letter" and glyphs[at].text in self.names.declared and exponent[0] in "+-":
                 e = glyphs[at].text
@@ -190,14 +192,18 @@ class Tokenizer:
                 return at + 2
             return at + 1
         if name in symbols.FRACTIONS:
-            self._fraction(_argument(glyphs, at + 1, at), _argument(glyphs, at + 2, at), column)
+            self._fraction(lookahead.argument(glyphs, at + 1, at), lookahead.argument(glyphs, at + 2, at), column)
             return at + 3
         if name == "sqrt":
             return self._root(glyphs, at)
         if name in symbols.FUNCTION_WORDS:
             self._emit("FUNCTION", symbols.FUNCTION_WORDS[name], column)
             return at + 1
-        if name in symbols.FONTS and symbols.FONTS[name] != symbols.UPRIGHT and _kind(glyphs, at + 1) == "group":
+        if (
+            name in symbols.FONTS
+            and symbols.FONTS[name] != symbols.UPRIGHT
+            and lookahead.kind(glyphs, at + 1) == "group"
+        ):
             self._braced(glyphs[at + 1].inside, column)
             return at + 2
         if name in ("pm", "mp"):
@@ -214,11 +220,11 @@ class Tokenizer:
             at = end + 1
         else:
             self._emit("SQRT", "sqrt", column)
-        self._braced(_argument(glyphs, at, start), column)
+        self._braced(lookahead.argument(glyphs, at, start), column)
         return at + 1
 
     def _fraction(self, top: Sequence[Glyph], bottom: Sequence[Glyph], column: int) -> None:
-        upper, lower = _differential(top), _differential(bottom)
+        upper, lower = lookahead.differential(top), lookahead.differential(bottom)
         variable = read_letter(bottom, lower) if upper and lower else None
         if not variable or variable[1] != len(bottom):
             self._emit("FRACTION", "frac", column)
@@ -254,7 +260,7 @@ class Tokenizer:
             else:
                 break
         word, column = "".join(letter.spelling for letter in run), run[0].column
-        bracket = _bracket(glyphs, at)
+        bracket = lookahead.bracket(glyphs, at)
         if word in ("and", "or") and word not in self.names.declared:
             self._emit(word.upper(), word, column)
             return at
@@ -265,7 +271,7 @@ class Tokenizer:
                 self._euler = None if run[0].font else column
                 self._emit("EULER", "e", column)
                 return at
-            raised = label(run[0].exponent or _argument(glyphs, at + 1, at)) or ""
+            raised = label(run[0].exponent or lookahead.argument(glyphs, at + 1, at)) or ""
             if not (raised.isdigit() or (self.names.single_letters and raised in self.names.declared)):
                 raise _euler_or_name(column)
         pieces = self.names.split(run)
@@ -275,15 +281,18 @@ class Tokenizer:
             self._name(name, letters)
         name, letters = pieces[-1]
         exponent = letters[-1].exponent
-        script = exponent or (_argument(glyphs, at + 1, at) if at < len(glyphs) and glyphs[at].is_sign("^") else ())
-        if labelled := self._labelled(name, script, column):
+        script = exponent or (
+            lookahead.argument(glyphs, at + 1, at) if at < len(glyphs) and glyphs[at].is_sign("^") else ()
+        )
+        decimal = not exponent and at + 2 < len(glyphs) and glyphs[at + 2].is_sign(".")
+        if labelled := None if decimal else self._labelled(name, script, column):
             name, at, exponent = labelled, at if exponent else at + 2, ()
-            bracket = _bracket(glyphs, at)
+            bracket = lookahead.bracket(glyphs, at)
         self._name(name, letters)
         if exponent:
             self._emit("POWER", "^", column)
             self._braced(exponent, column)
-        elif script and not labelled and (later := _bracket(glyphs, at + 2)) and label(later[0]) == "t":
+        elif script and not labelled and (later := lookahead.bracket(glyphs, at + 2)) and label(later[0]) == "t":
             # I^2(t) is the square of I(t).
             self._power(glyphs, at)
             at, bracket = at + 2, later
@@ -291,7 +300,7 @@ class Tokenizer:
 
     def _function(self, run: Sequence[Letter], word: str, glyphs: Sequence[Glyph], at: int) -> bool:
         column, declared, upright = run[0].column, word in self.names.declared, run[0].font == symbols.UPRIGHT
-        bracket = _bracket(glyphs, at)
+        bracket = lookahead.bracket(glyphs, at)
         at_once = bool(bracket) and glyphs[at].glued and glyphs[at].is_sign("(")
         if word in symbols.OTHER_FUNCTIONS and not declared:
             raise FormulaError(f"the function {word} is not supported", "", column)
@@ -350,7 +359,7 @@ class Tokenizer:
                     raise FormulaError(cause, "if it is a state or an abbreviation, leave out the (t)", column)
                 return end
         lone = (single and single[1] == len(inside)) or all(g.kind == "digit" or g.is_sign(".") for g in inside)
-        if lone or (name == "Gamma" and name not in self.names.declared) or _has_comma(inside):
+        if lone or (name == "Gamma" and name not in self.names.declared) or lookahead.has_comma(inside):
             mend = "unspecified functions are out of scope; for a product, write \\cdot or *"
             raise two_readings(f"{name}(…)", f"the function {name}", f"{name} times the bracket", mend, column)
         return None
@@ -358,75 +367,3 @@ class Tokenizer:
 
 def _euler_or_name(column: int) -> FormulaError:
     return two_readings("e^…", "the exponential", "a power of the name e", "write \\exp(…) or (e)^{…}", column)
-
-
-def _kind(glyphs: Sequence[Glyph], at: int) -> str:
-    return glyphs[at].kind if 0 <= at < len(glyphs) else ""
-
-
-def _argument(glyphs: Sequence[Glyph], at: int, owner: int) -> tuple[Glyph, ...]:
-    if at >= len(glyphs):
-        raise FormulaError(f"{glyphs[owner].text!r} lacks an argument", "add it in braces", glyphs[owner].column)
-    return glyphs[at].inside if glyphs[at].kind == "group" else (glyphs[at],)
-
-
-def _bracket(glyphs: Sequence[Glyph], at: int) -> tuple[list[Glyph], int] | None:
-    """What stands in the round brackets that open at ``at``, and the place after them."""
-    if _kind(glyphs, at) == "group" and (inner := _bracket(glyphs[at].inside, 0)):
-        return (inner[0], at + 1) if inner[1] == len(glyphs[at].inside) else None
-    inside: list[Glyph] = []
-    depth = 0
-    for index in range(at, len(glyphs)):
-        glyph = glyphs[index]
-        if glyph.kind == "command" and glyph.text in symbols.SIZES:
-            continue
-        depth += glyph.is_sign("(") - glyph.is_sign(")")
-        if depth <= 0:
-            return (inside[1:], index + 1) if inside else None
-        inside.append(glyph)
-    return None
-
-
-def _has_comma(glyphs: Sequence[Glyph]) -> bool:
-    depth = 0
-    for at, glyph in enumerate(glyphs):
-        depth += glyph.is_sign("(", "[", "{") - glyph.is_sign(")", "]", "}")
-        if not depth and glyph.is_sign(",") and not _kind(glyphs, at - 1) == _kind(glyphs, at + 1) == "digit":
-            return True
-    return False
-
-
-def _differential(glyphs: Sequence[Glyph]) -> int:
-    """The place after a leading ``d`` or ``∂``; 0 if there is none, or if it begins a sum."""
-    if glyphs and glyphs[0].is_sign("partial"):
-        return 1
-    found = read_letter(glyphs, 0)
-    if not found or found[0].spelling != "d" or found[0].exponent:
-        return 0
-    return 0 if found[1] < len(glyphs) and glyphs[found[1]].is_sign("+", "-", "^", "times", "*") else found[1]
-
-
-def _digits(glyphs: Sequence[Glyph], at: int) -> tuple[str, int]:
-    text = glyphs[at].text
-    for glyph in glyphs[at + 1 : at + limits.DIGITS + 1]:
-        if not glyph.glued or not (glyph.kind == "digit" or glyph.is_sign(".")):
-            break
-        text += glyph.text
-    if len(text) > limits.DIGITS or not _NUMBER.fullmatch(text):
-        raise FormulaError(f"{text[:20]} is not a number that can be read", "check its digits", glyphs[at].column)
-    return text, at + len(text)
-
-
-def _scientific(glyphs: Sequence[Glyph], at: int) -> tuple[str | None, int]:
-    """The exponent of an ``e-6`` or ``×10^{-6}`` at ``at``, and the place after it."""
-    ahead = glyphs[at : at + 16]
-    if ahead and ahead[0].kind == "letter":
-        touching = "".join(g.text if g.glued and len(g.text) == 1 else " " for g in ahead)
-        found = re.match(r"[eE]([+-]?\d+)(?![\d.^])", touching)
-        return (found[1], at + found.end()) if found else (None, at)
-    if len(ahead) < 5 or not ahead[0].is_sign("times") or [g.text for g in ahead[1:4]] != ["1", "0", "^"]:
-        return None, at
-    raised = ahead[4].inside if ahead[4].kind == "group" else ahead[4:5]
-    text = "".join(glyph.text for glyph in raised)
-    follows = len(ahead) > 5 and (ahead[5].kind == "digit" or ahead[5].is_sign("^", "."))
-    return (text, at + 5) if re.fullmatch(r"[+-]?\d+", text) and not follows else (None, at)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 from verify.errors import FormulaError
 from verify.formulas import tree
@@ -18,7 +19,8 @@ from verify.importers.manuscript.symbols import symbol
 
 SUPPOSING = re.compile(
     r"\b(?:suppos\w*|provided that|special|particular case|(?:this|that|the|a) case\b(?! of an? )|neglect\w*|ignor\w*"
-    r"|classical|sub-?model|sub-?system|limit(?:ing)?\b|approximat\w*|bifurcation|reduces to|becomes)|-only\b"
+    r"|classical|sub-?model|sub-?system|limit(?:ing)?\b|approximat\w*|bifurcation|reduces to|becomes"
+    r"|negligibl\w*)|-only\b|\\(?:ll|gg|approx)\b"
     r"|\b(?:without|absence of|there (?:is|are) no|with no)\b(?!\s+(?:the\s+|any\s+)?(?:disease|infecti|loss))"
     r"|\b(?:if|when|whenever|setting|assuming|taking|letting|for|with)\b(?=[^.$]{0,30}\$[^$=]{1,25}=\s*[0-9.]+\s*\$)",
     re.IGNORECASE,
@@ -28,6 +30,7 @@ SUPPOSING = re.compile(
 SETTING = re.compile(r"\b(?:if|iff|when|whenever|for|at|assum\w*(?: that)?|tak\w+|choos\w+|then)[\s,]*$", re.IGNORECASE)
 """Words that make the equation just after them a condition or a step, and no definition."""
 
+_MAX_REPEATS = 20
 _LETTER = r"[A-Za-z](?:_(?:\{[^{}]*\}|\w))?(?:\(t\))?"
 _TOTAL = re.compile(
     rf"(?:^|[:|;,]|\\mid|\\le[q]?)\s*(?:({_LETTER})\s*=\s*({_LETTER}(?:\s*\+\s*{_LETTER})+)"
@@ -65,7 +68,7 @@ def is_general(statement: Statement, document: Document) -> bool:
 def agreed(statements: Iterable[Statement], notation: Notation, known: Mapping[str, Node]) -> Definition | None:
     """The one formula that the statements give a name. It is an error if they give two."""
     found: list[Definition] = []
-    for statement in statements:
+    for statement in islice(statements, _MAX_REPEATS):
         meaning = definition(statement, notation)
         if meaning and statement.subject not in tree.names(meaning.formula):
             found.append(meaning)

@@ -16,6 +16,7 @@ from verify.importers.manuscript.abbreviations import Definition, formulas_of, i
 from verify.importers.manuscript.attribution import DoubtError, Outline
 from verify.importers.manuscript.document import Document
 from verify.importers.manuscript.models import Model
+from verify.importers.manuscript.sampling import same
 from verify.importers.manuscript.statements import Statement
 from verify.importers.manuscript.symbols import decorated, look_alike
 
@@ -31,9 +32,17 @@ class Meanings:
     aliases: dict[str, Node] = field(default_factory=dict)
     """Marked states, such as ``S_star``, and the state whose value at the equilibrium each is."""
     unknown: list[str] = field(default_factory=list)
+    used: list[str] = field(default_factory=list)
 
     def plain(self, formula: Node) -> Node:
         return tree.substitute(formula, self.aliases)
+
+    def keys(self, document: Document) -> dict[str, Entry]:
+        """The abbreviations as a claim's own, since a paper gives a₁ a new meaning in each matrix."""
+        statements = [meaning.statement for meaning in self.definitions.values()]
+        formulas = {name: self.plain(meaning.formula) for name, meaning in self.definitions.items()}
+        document.mark_read(*statements)
+        return {"let": Entry(formulas, ", ".join(dict.fromkeys(map(document.place, statements))))} if formulas else {}
 
 
 @dataclass
@@ -89,14 +98,14 @@ class Claims:
         """Look up the names of the formulas. At an endemic point a marked state is that state, however defined."""
         meanings = Meanings()
         varying = [name for name in model.definitions if set(reached([Name(name)], model.formulas)) & set(model.states)]
-        pending = reached(formulas, {})
+        pending = meanings.used = reached(formulas, {})
         for name in pending:
             state = decorated(name, [*model.states, *varying]) if at else None
             known = name in model.names
             if state and at == "endemic" and not name.endswith("0") and (not known or name.endswith("_star")):
                 meanings.aliases[name] = Name(state)
             elif known:
-                continue
+                self._check_not_redefined(model, statement, name)
             elif meaning := self._meaning(model, statement, name, meanings):
                 meanings.definitions[name] = meaning
                 pending += [other for other in tree.names(meaning.formula) if other not in pending]
@@ -108,17 +117,26 @@ class Claims:
                 raise DoubtError(f"it needs more than {limits.NESTING} abbreviations")
         return meanings
 
+    def _check_not_redefined(self, model: Model, statement: Statement, name: str) -> None:
+        start, end = self.document.sentences(statement.start)[0], self.document.sentences(statement.end - 1)[1]
+        for other in self.document.between(start, end):
+            if other.subject == name and other is not statement and name not in model.states:
+                formula = model.notation.attempt(other.sides[1])
+                if formula and tree.names(formula) and not same(Name(name), formula, model.formulas):
+                    raise DoubtError(f"its sentence gives {name} another meaning")
+
     def _meaning(self, model: Model, statement: Statement, name: str, meanings: Meanings) -> Definition | None:
         """The definition in the claim's own sentence; or else the one that all others agree on, nearest first."""
         document = self.document
         start, end = document.sentences(statement.start)[0], document.sentences(statement.end - 1, 0, 1)[1]
-        statements = [other for other in document.about(name) if other is not statement]
-        own = [other for other in statements if start <= other.start < end]
+        statements = [other for other in document.about(name)[:MAX_CANDIDATES] if other is not statement]
+        own = [other for other in statements if start <= other.start < document.sentences(statement.end - 1)[1]]
+        following = [other for other in statements if statement.start < other.start < end]
         general = [other for other in statements if is_general(other, document) and "(t)" not in other.sides[0]]
         since = [other for other in general if model.system.start <= other.start < start]
         earlier = [other for other in general if other.start < start]
         known = model.formulas | formulas_of(meanings.definitions)
-        for candidates in (own, since, earlier):
+        for candidates in (own, following, since, earlier):
             try:
                 meaning = abbreviations.agreed(candidates, model.notation, known)
             except FormulaError as error:
@@ -129,17 +147,19 @@ class Claims:
                 return meaning
         return None
 
-    def adopt(self, model: Model, statement: Statement, meanings: Meanings) -> None:
-        """Enter a claim's abbreviations in its model, and list the names that have no meaning."""
-        for name, meaning in meanings.definitions.items():
-            model.definitions[name] = Definition(meanings.plain(meaning.formula), meaning.statement)
+    def list_unknown(self, statement: Statement, meanings: Meanings) -> None:
         for name in meanings.unknown:
             self.undefined.setdefault(name, f"used at {self.document.place(statement)}")
 
-    def check(self, model: Model, meanings: Meanings) -> None:
+    def check(self, model: Model, meanings: Meanings, *, of_incidence: bool = True) -> None:
         """An unknown name is the paper's slip only if nothing suggests that the paper or its scan meant something."""
         if model.doubt:
             raise DoubtError(f"`{model.name}` needs checking first")
+        missing = model.unstated_totals - set(reached(map(Name, meanings.used), model.formulas))
+        if missing and of_incidence:
+            raise DoubtError(f"it lacks {min(missing)}, which may be a total whose formula was not found")
+        if len(meanings.unknown) > 1 or (meanings.unknown and len(meanings.used) == 1):
+            raise DoubtError(f"no formula for {', '.join(meanings.unknown)} was found")
         for name in meanings.unknown:
             if twin := look_alike(name, model.names):
                 raise DoubtError(f"it has {name}, which may be a garbled {twin}")

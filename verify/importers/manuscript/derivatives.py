@@ -12,7 +12,7 @@ from verify.importers.manuscript.symbols import symbol
 _FONT = r"\\(?:math[a-z]+|text[a-z]*|operatorname|mbox|rm|cal|it|bf)(?![A-Za-z])"
 _TIME = r"\s*(t|\\tau|τ)\s*"
 _ORDER = r"(?:\s*\^\s*(?P<order>\{[^{}]*(?:\{[^{}]*\}[^{}]*)?\}|\\[A-Za-z]+|\S))?"
-_D = r"\s*(?P<d>d|\\partial|∂)"
+_D = r"\s*(?:d|\\partial|∂)"
 _OPERATOR = re.compile(rf"\s*\{{?\s*(?:{_FONT}\s*)?(?:\{{\s*D\s*\}}|D|\\partial(?![A-Za-z])|∂)\s*\}}?")
 _SCRIPT = re.compile(r"\s*(?:\{\s*\})?\s*([_^])")
 _DIFFERENTIAL = re.compile(
@@ -28,7 +28,6 @@ class Derivative:
     label: str = ""
     """The letters that name a fractional operator, such as ``C`` or ``ABC``."""
     time: str = "t"
-    partial: bool = False
 
 
 def looks_differential(text: str) -> bool:
@@ -71,7 +70,7 @@ def _quotient(text: str) -> Derivative | None:
     state, order = _state(above["state"].strip() or rest), unwrap(above["order"] or "")
     if not state or unwrap(below["order"] or order).split() != order.split():
         return None
-    return Derivative(state, order, time=below[2], partial=above["d"] != "d")
+    return Derivative(state, order, time=below[1])
 
 
 def _dotted(text: str) -> Derivative | None:
@@ -95,12 +94,11 @@ def _operator(text: str) -> Derivative | None:
     after, at = _scripts(text, operator.end())
     state = _state(text[at:].lstrip().removeprefix("}"))
     order = re.sub(r"^\((.*)\)$", r"\1", unwrap(after.get("^", "")))
-    partial = "D" not in operator[0]
     if not state or not (order or after.get("_", "").strip() == "t"):
         return None
     words = [re.sub(rf"{_FONT}|[{{}}\s]", "", before.get(side, "")) for side in "^_"]
     label = words[0] or (words[1] if words[1].isalpha() and words[1].isupper() else "")
-    return Derivative(state, order, label.upper(), partial=partial)
+    return Derivative(state, order, label.upper())
 
 
 def _scripts(text: str, at: int) -> tuple[dict[str, str], int]:

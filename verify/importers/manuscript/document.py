@@ -11,6 +11,8 @@ from itertools import groupby
 
 from verify.errors import InputError, Problem
 from verify.importers.drafts import Unread
+from verify.importers.manuscript.braces import split
+from verify.importers.manuscript.layout import SIZES
 from verify.importers.manuscript.source import Source
 from verify.importers.manuscript.spans import Span
 from verify.importers.manuscript.statements import Statement, find_statements
@@ -24,13 +26,16 @@ _HEADING = re.compile(
     re.MULTILINE,
 )
 _SENTENCE_END = re.compile(
-    r"(?<!Eq)(?<!Eqs)(?<!Eqn)(?<!Fig)(?<!resp)(?<!i\.e)(?<!e\.g)(?<! al)[.!?][*}]*+[\s~]++(?=[A-Z*#-]|\\(?!eqref|ref|cite))"
+    r"(?<!Eq)(?<!Eqs)(?<!Eqn)(?<!Fig)(?<!resp)(?<!i\.e)(?<!e\.g)(?<! al)[.!?][*}]*+[\s~]++"
+    r"(?=[A-Z*#-]|\\(?!eqref|ref|cite))"
     r"|\\(?:begin|end)\{(?:theorem|lemma|proposition|proof|remark|frame|table|figure|abstract)"
 )
 _CITATION = re.compile(
     r"(?i:model|system|equations?|eqs?\.?|eqns?\.?)[\s~]*+\(?(?:\\(?:eq|c|C|auto)?ref\{([^{}]+)\}|(?<=\()([A-Z]?[0-9.]+[a-z]?)\))"
     r"|\\(?:eq|c|C|auto)?ref\{([^{}]+)\}|(?:of|for|in) \(([A-Z]?[0-9.]+[a-z]?)\)"
 )
+_NEW_SENTENCE = re.compile(r"[\s~]++(?!Where|With)[A-Z][a-z ]")
+_LIST = re.compile(r"\(((?:\(t\)|[^()])++)\)")
 _REACH = 1_500
 
 
@@ -69,6 +74,12 @@ class Document:
         alone = {statement.sides[0] for statement in self.statements} | set(re.findall(r"[^\x00-\x7f]\w*", self.prose))
         return {symbol(part) for text in alone if len(text) < 80 for part in text.split(",")}
 
+    @cached_property
+    def lists(self) -> set[tuple[str, ...]]:
+        """The parts of each list in brackets, such as (S, I, R)."""
+        texts = {SIZES.sub("", statement.text[:300]) for statement in self.statements}
+        return {tuple(split(inside, ",")[::2]) for text in texts for inside in _LIST.findall(text) if "," in inside}
+
     def subjects(self) -> Iterable[str]:
         return self._by_subject.keys()
 
@@ -86,7 +97,7 @@ class Document:
         return max(start, low), min(end, high)
 
     def words(self, start: int, end: int) -> str:
-        return " ".join(self.prose[max(start, end - 20 * _REACH) : end].split())[-_REACH:]
+        return " ".join(self.prose[max(start, end - 8 * _REACH) : end].split())[-_REACH:]
 
     def lead(self, statement: Statement, before: int = 0) -> str:
         """The words that lead up to a statement, from the start of its sentence or of an earlier one."""
@@ -147,6 +158,7 @@ def _without_displays(text: str, spans: list[Span]) -> str:
                 r"(?<!\\right)\.(?:\s|\\(?:end|label|tag)\{[^{}]*\}|\\right\.|\\quad|\([0-9.a-z]+\))*$",
                 span.text[-200:],
             )
-            parts += [text[at : span.start], " " * (span.end - span.start - 1), "." if stop else " "]
+            ends = stop or _NEW_SENTENCE.match(text, span.end)
+            parts += [text[at : span.start], " " * (span.end - span.start - 1), "." if ends else " "]
             at = span.end
     return "".join(parts) + text[at:]

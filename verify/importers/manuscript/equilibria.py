@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 
 from verify.formulas import tree
 from verify.formulas.tree import Comparison, Name, Node, Number
 from verify.importers.drafts import Entry
 from verify.importers.manuscript import abbreviations
-from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, reached
+from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, reached
 from verify.importers.manuscript.attribution import DoubtError
-from verify.importers.manuscript.braces import split
 from verify.importers.manuscript.claims import Claims
 from verify.importers.manuscript.document import Document
-from verify.importers.manuscript.layout import SIZES, coordinates
+from verify.importers.manuscript.layout import coordinates
 from verify.importers.manuscript.models import Model
+from verify.importers.manuscript.sampling import same
 from verify.importers.manuscript.statements import Statement
 from verify.importers.manuscript.symbols import decorated, symbol
 
@@ -25,16 +26,13 @@ ENDEMIC = re.compile(r"endemic|\bEEP?\b|(?:positive|interior|chronic|infected) (
 _WHAT = "an equilibrium"
 _EQUILIBRIUM = re.compile(r"equilibri|steady|stationary|(?:fixed|critical) point|\bDFE\b|\bEEP?\b", re.IGNORECASE)
 _CONDITIONAL = re.compile(r"\b(?:if|when|whenever|provided)\b", re.IGNORECASE)
+_MAX_SWAPPED = 30
 _ZERO = Number("0")
 
 
 def state_order(document: Document, model: Model) -> tuple[str, ...]:
     """The order in which the paper lists the states of a point, where it says; else that of the equations."""
-    orders = set()
-    for statement in document.statements:
-        for found in re.finditer(r"\(((?:[^()]|\(t\))+,(?:[^()]|\(t\))+)\)", statement.text[:300]):
-            if states := _states(split(SIZES.sub("", found[1]), ",")[::2], model):
-                orders.add(states)
+    orders = {states for parts in document.lists if (states := _states(parts, model))}
     if len(orders) > 1:
         raise DoubtError("the paper lists the states in more than one order")
     return orders.pop() if orders else model.states
@@ -87,17 +85,37 @@ def _read(claims: Claims, statement: Statement) -> None:
     _name_coordinates(model, statement, order, point, at)
     meanings = claims.meanings(model, statement, point.values(), at)
     keys = {"at": Entry(at)} | (_condition(claims, model, [statement, *sources]) if at == "endemic" else {})
-    claims.check(model, meanings)
-    claims.adopt(model, statement, meanings)
+    claims.check(model, meanings, of_incidence=at == "endemic")
+    if not named:
+        _check_order(model, point, model.formulas | formulas_of(meanings.definitions))
+    claims.list_unknown(statement, meanings)
+    keys |= meanings.keys(document)
     printed = {state: meanings.plain(point[state]) for state in model.states if state in point}
     others = ", ".join(dict.fromkeys(map(document.place, sources)))
     keys["printed"] = Entry(printed, f"coordinates from {others}" if others else "")
     claims.add(model, statement, name, "equilibrium", keys)
     document.mark_read(*sources)
-    if at == "disease-free" and model.is_closed and not set(reached(printed.values(), model.formulas)) & set(printed):
+    if (
+        at == "disease-free"
+        and model.is_closed
+        and "let" not in keys
+        and not set(reached(printed.values(), model.formulas)) & set(printed)
+    ):
         model.disease_free = Entry(
             printed, f"the population is closed, so the point of {document.place(statement)} is taken"
         )
+
+
+def _check_order(model: Model, point: dict[str, Node], definitions: dict[str, Node]) -> None:
+    """A point that only lists its coordinates in another order would be refuted for nothing."""
+
+    def rests(coordinates: dict[str, Node]) -> bool:
+        return all(same(formula, _ZERO, definitions | coordinates) for formula in model.equations.values())
+
+    if len(point) == len(model.states) <= _MAX_SWAPPED and not set(reached(point.values(), definitions)) & set(point):
+        swaps = ({**point, a: point[b], b: point[a]} for a, b in combinations(point, 2))
+        if not rests(point) and any(map(rests, swaps)):
+            raise DoubtError("its coordinates seem to be in another order than the equations")
 
 
 def _special(lead: str, model: Model) -> str | None:
@@ -128,6 +146,7 @@ def _look_up(claims: Claims, model: Model, statement: Statement, point: dict[str
     for state, formula in point.items():
         if _is_placeholder(formula, state, model) and isinstance(formula, Name) and formula.name != state:
             nearby = [other for other in document.about(formula.name) if start <= other.start < end]
+            nearby = [other for other in nearby if "reproduct" not in document.lead(other)[-120:]]
             if meaning := abbreviations.agreed(nearby, model.notation, model.formulas):
                 point[state] = meaning.formula
                 sources.append(meaning.statement)

@@ -22,7 +22,7 @@ _BARE = re.compile(
 )
 _PIECEWISE = re.compile(r"=[\s&]*(?:\\begin\{d?cases\}|\\left\s*\\\{\s*\\begin)")
 _WRAPPER = re.compile(
-    rf"(?:\\left\s*(?:\\\{{|\\lbrace|\.)\s*)?(\{{\s*)?\\begin\{{(?:(?:array|alignedat|alignat\*?|IEEEeqnarraybox)\}}"
+    rf"(?:\\left\s*(?:\\\{{|\\lbrace|\.)\s*(?:\{{\s*)?)?\\begin\{{(?:(?:array|alignedat|alignat\*?|IEEEeqnarraybox)\}}"
     rf"{_COLUMNS}|(?:aligned|split|gathered|multlined|[dr]?cases\*?|matrix|align\*?|eqnarray\*?|equation\*?)\}}"
     r"(?:\[[tbc]\])?)"
 )
@@ -32,9 +32,9 @@ _WRAPPER_END = re.compile(
 )
 _NOISE = re.compile(
     r"\\(?:displaystyle|textstyle|scriptstyle|relax|pause|hfill|hline|small|footnotesize|scriptsize|tiny|normalsize"
-    r"|[lL]arge|medskip|smallskip|bigskip|allowdisplaybreaks|displaybreak|qedhere|protect)(?![A-Za-z])"
-    r"|\\(?:left|right)\s*\."
+    r"|[lL]arge|medskip|smallskip|bigskip|allowdisplaybreaks|displaybreak|qedhere|protect|IEEE[a-z]+number)(?![A-Za-z])"
 )
+_NO_BRACKET = re.compile(r"\\(?:left|right)\s*\.")
 _OVERLAY = r"(?:\s*<[-+0-9,. ]*>)?"
 
 
@@ -70,8 +70,8 @@ def flatten(text: str) -> str:
     text = _BRACKETED.sub(lambda found: rf"\matrix{{{found[1]}}}", text)
     text = _BARE.sub(lambda found: keeping_lines(rf"\matrix{{{found[2].replace(chr(10), ' ')}}}")(found), text)
     text = _PIECEWISE.sub(lambda found: found[0].replace("=", r"= \piecewise ", 1), text)
-    text = _WRAPPER.sub(lambda found: keeping_lines("{" if found[1] and "left" not in found[0] else " ")(found), text)
-    return _WRAPPER_END.sub(keeping_lines(" "), text)
+    text = _WRAPPER.sub(keeping_lines(" "), text)
+    return _NO_BRACKET.sub(keeping_lines(" "), _WRAPPER_END.sub(keeping_lines(" "), text))
 
 
 def coordinates(text: str) -> list[str] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import combinations, islice
+from itertools import combinations, islice, pairwise
 
 from verify.errors import FormulaError
 from verify.formulas import tree
@@ -33,11 +33,7 @@ def find_matrices(claims: Claims) -> None:
     jacobians = [statement for statement in square if _JACOBIAN.fullmatch(statement.sides[0])]
     claims.each(jacobians, "a Jacobian", lambda statement: _jacobian(claims, statement))
     if _NEXT_GENERATION.search(claims.document.prose):
-        pairs = {
-            first: second
-            for first, second in zip(square, square[1:], strict=False)
-            if (first.subject, second.subject) == ("F", "V")
-        }
+        pairs = {first: second for first, second in pairwise(square) if (first.subject, second.subject) == ("F", "V")}
         claims.each(pairs, "the matrices F and V", lambda first: _next_generation(claims, first, pairs[first]))
 
 
@@ -67,8 +63,8 @@ def _entries(claims: Claims, model: Model, statement: Statement, at: str) -> tup
                 claims.document.note(statement.line, f"an entry of a matrix is skipped: {error.cause}", cell)
                 rows[-1].append(None)
     legible = [entry for row in rows for entry in row if entry]
-    if len(legible) * 2 < len(rows) ** 2:
-        raise DoubtError("most of its entries cannot be read")
+    if len(legible) * 2 < len(rows) ** 2 or not any(row[index] for index, row in enumerate(rows)):
+        raise DoubtError("too few of its entries can be read")
     meanings = claims.meanings(model, statement, legible, at)
     return [[entry and meanings.plain(entry) for entry in row] for row in rows], meanings
 
@@ -96,9 +92,8 @@ def _jacobian(claims: Claims, statement: Statement) -> None:
     order = state_order(claims.document, model)
     depends = {state: set(reached([formula], model.formulas)) for state, formula in model.equations.items()}
     _check_order(order, lambda states: _misfit(rows, states, model, lambda row, column: column in depends[row]))
-    claims.adopt(model, statement, meanings)
     keys = ({"at": Entry(at)} if at else {}) | ({"states": Entry(order)} if order != model.states else {})
-    claims.add(model, statement, name, "jacobian", keys | {"printed": _printed(rows)})
+    claims.add(model, statement, name, "jacobian", keys | meanings.keys(claims.document) | {"printed": _printed(rows)})
 
 
 def _point(claims: Claims, statement: Statement) -> str:
@@ -169,17 +164,29 @@ def _split(claims: Claims, first: Statement, second: Statement) -> None:
     (new, of_new), (moves, of_moves) = (_entries(claims, model, s, "disease-free") for s in (first, second))
     if len(new) != len(moves):
         raise DoubtError("they differ in size")
-    for meanings in (of_new, of_moves):
-        claims.check(model, meanings)
+    claims.check(model, of_new)
+    claims.check(model, of_moves, of_incidence=False)
     states = _rows_of(model, new, moves)
-    claims.adopt(model, first, of_new)
-    claims.adopt(model, second, of_moves)
     variant = "" if set(states) == set(model.infection.infected) else f"{model.name}-ngm"
     if variant:
         note = f"The paper's F and V also count {', '.join(s for s in states if s not in model.infection.infected)}."
-        claims.variants.append(DraftModel(variant, {}, states, keys={"variant_of": Entry(model.name)}, comments=[note]))
-    for statement, letter, rows in ((first, "F", new), (second, "V", moves)):
-        keys = {"matrix": Entry(letter), "states": Entry(states), "printed": _printed(rows)}
+        claims.variants.append(
+            DraftModel(
+                variant,
+                {},
+                states,
+                where=claims.document.place(first),
+                keys={"variant_of": Entry(model.name)},
+                comments=[note],
+            )
+        )
+    for statement, letter, rows, meanings in ((first, "F", new, of_new), (second, "V", moves, of_moves)):
+        keys = {
+            "matrix": Entry(letter),
+            "states": Entry(states),
+            **meanings.keys(claims.document),
+            "printed": _printed(rows),
+        }
         claims.add(model, statement, f"matrix-{letter.lower()}", "next_generation", keys, variant)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas import tree
-from verify.formulas.tree import Node, Number, Sum
+from verify.formulas.tree import Inverse, Name, Node, Number, Product, Sum
 from verify.importers.drafts import Entry
 from verify.importers.infection import Infection, trace_infection
 from verify.importers.manuscript import abbreviations
@@ -21,9 +21,10 @@ from verify.importers.manuscript.operators import Operator, read_operator
 from verify.importers.manuscript.ranges import find_ranges
 from verify.importers.manuscript.sampling import same
 from verify.importers.manuscript.statements import Statement
-from verify.importers.manuscript.symbols import look_alike, symbol
+from verify.importers.manuscript.symbols import head, look_alike, symbol
 from verify.importers.manuscript.systems import System
 
+_MAX_NEAREST = 100
 _FUNCTION = re.compile(r"(.{1,40}?)\s*(?:\\left)?\((.{1,80})\)")
 _RESTRICTING = re.compile(r"eigenvalue|equilibri|steady|Lyapunov", re.IGNORECASE)
 
@@ -71,10 +72,24 @@ class Model:
         """Whether the total never changes, wherever it starts."""
         return same(Sum(tuple(self.equations.values())), Number("0"), self.formulas)
 
+    @property
+    def unstated_totals(self) -> set[str]:
+        """Parameters such as the N of βSI/N, which the paper may mean as the sum of the states without saying so."""
+        parts = [part for formula in (*self.equations.values(), *self.formulas.values()) for part in tree.walk(formula)]
+        infecting = [
+            part for part in parts if isinstance(part, Product) and set(tree.names(part)) & set(self.infection.infected)
+        ]
+        divisors = [factor.operand for part in infecting for factor in part.factors if isinstance(factor, Inverse)]
+        capitals = {
+            name for name in self.parameters if len(head(name)) == 1 and name[0].isupper() and Name(name) in divisors
+        }
+        totals = {name for name in capitals if parts.count(Name(name)) == parts.count(Inverse(Name(name)))}
+        return set() if totals and self.is_closed else totals
+
     def within(self, other: Model) -> bool:
         """Whether each of its equations is one of the other's."""
         return all(
-            state in other.equations and same(formula, other.equations[state], self.formulas)
+            state in other.equations and same(formula, other.equations[state], self.formulas, other.formulas)
             for state, formula in self.equations.items()
         )
 
@@ -165,8 +180,10 @@ class _Reader:
     def _meaning(self, name: str) -> Definition | None:
         document, model = self._document, self.model
         statements = self._functions.get(name) or document.about(name)
-        own = [statement for statement in statements if statement in self._own]
-        near = [statement for statement in statements if statement in self._near and self._is_general(statement)]
+        statements = sorted(statements, key=lambda statement: abs(statement.start - self._system.end))[:_MAX_NEAREST]
+        own_set, near_set = set(self._own), set(self._near)
+        own = [statement for statement in statements if statement in own_set]
+        near = [statement for statement in statements if statement in near_set and self._is_general(statement)]
         for candidates in (own, [] if name in self._totals else near):
             try:
                 if meaning := abbreviations.agreed(candidates, model.notation, model.formulas):

@@ -10,7 +10,7 @@ from verify.formulas.tree import Name, Node
 from verify.importers.manuscript.document import Document
 from verify.importers.manuscript.formulas import Notation
 from verify.importers.manuscript.symbols import symbol
-from verify.importers.manuscript.systems import System
+from verify.importers.manuscript.systems import Equation, System
 
 _LABELS = {"C": "caputo", "CF": "caputo-fabrizio", "CFC": "caputo-fabrizio", "ABC": "atangana-baleanu"}
 _LABELS["AB"] = _LABELS["ABC"]
@@ -36,9 +36,7 @@ class Operator:
 def read_operator(system: System, document: Document) -> Operator:
     """Raises `FormulaError` for a derivative that a paper file cannot express."""
     derivatives = [equation.derivative for equation in system.equations]
-    if any(d.partial for d in derivatives) and any(
-        re.search(r"\\(?:Delta|nabla|partial)|[Δ∇∂]", equation.right) for equation in system.equations
-    ):
+    if any(_diffuses(equation) for equation in system.equations):
         raise FormulaError("models in space are out of scope")
     if not any(derivative.order for derivative in derivatives):
         return Operator()
@@ -55,6 +53,12 @@ def read_operator(system: System, document: Document) -> Operator:
         return Operator(_LABELS[labels.pop()], orders)
     kind, comment = _named_in_prose(system, document)
     return Operator(kind, orders, comment)
+
+
+def _diffuses(equation: Equation) -> bool:
+    """Whether its state stands after a Laplacian, which would otherwise be read as a parameter Δ."""
+    after = re.findall(r"(?:\\Delta|\\triangle|Δ|∆)\s*(\w(?:_\{?\w+\}?)?)", equation.right)
+    return equation.derivative.state in map(symbol, after) or bool(re.search(r"\\nabla|\\partial|[∇∂]", equation.right))
 
 
 def _named_in_prose(system: System, document: Document) -> tuple[str, str]:

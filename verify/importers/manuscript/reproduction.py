@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from verify.formulas import tree
-from verify.formulas.tree import Name, Node
+from verify.formulas.tree import Name, Node, Number
 from verify.importers.drafts import Entry
 from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, reached
 from verify.importers.manuscript.attribution import DoubtError
@@ -19,6 +19,7 @@ from verify.importers.manuscript.symbols import decorated, head, is_scripted, sy
 
 _WHAT = "a reproduction number"
 _NAMED = re.compile(r"reproducti(?:on|ve) (?:number|rat(?:io|e))|spectral radius|(?:dominant|largest) eigenvalue", re.I)
+_CITING = re.compile(r"\\cite|\[[0-9]|et al")
 _OTHER = re.compile(r"\b(?:strains?|type|target|invasion|partial|contribution|elasticity|sensitivity)\b", re.I)
 _SPECTRAL = re.compile(
     r"\^\s*\{\s*-\s*1\s*\}|\\matrix|^\s*(?:\\rho|ρ|r)\s*(?:\\left)?\(\s*-?\s*(?:\\[a-z]+\s*\{)?[A-Z]"
@@ -91,24 +92,44 @@ def _formula(statement: Statement) -> str | None:
 def _choose(claims: Claims, model: Model, candidates: list[_Candidate]) -> None:
     document = claims.document
     firsts: dict[str, _Candidate] = {}
+    quoted = False  # Of two formulas, the first may be another paper's.
     for candidate in candidates:
         lead = document.lead(candidate.statement)
         if restriction := SUPPOSING.search(lead) or _OTHER.search(lead):
             reason = f'its sentence has "{restriction[0]}", so it may be about a special case'
             document.leave(candidate.statement, f"{_WHAT}, not made a claim: {reason}")
         else:
-            firsts.setdefault(candidate.name, candidate)
+            first = firsts.setdefault(candidate.name, candidate)
+            quoted |= bool(_CITING.search(document.lead(first.statement))) and _differ(model, first, candidate)
     everything = [*firsts.values(), *(c for c in candidates if c.name not in firsts)]
     parts = {name for c in everything for name in reached([c.formula], formulas_of(c.meanings.definitions))}
     wholes = [candidate for name, candidate in firsts.items() if name not in parts]
-    if len(wholes) == 1:
+    if len(wholes) == 1 and not quoted:
         claims.each([wholes[0].statement], _WHAT, lambda _: _enter(claims, model, wholes[0]))
     for candidate in candidates:
         chosen = model.definitions.get(candidate.name)
-        if chosen and len(wholes) == 1 and chosen.statement is not candidate.statement:
-            if same(chosen.formula, candidate.formula, model.formulas):
-                document.mark_read(candidate.statement)
+        repeated = chosen and chosen.statement is not candidate.statement
+        if chosen and repeated and same(chosen.formula, candidate.formula, model.formulas):
+            document.mark_read(candidate.statement)
         document.leave(candidate.statement, f"{_WHAT}, not made a claim: `{model.name}` has more than one")
+
+
+def _check_no_assumption(claims: Claims, model: Model, statement: Statement, names: list[str]) -> None:
+    """After "let N = 1" or "let Λ = μ", a formula without that parameter is about less than the model."""
+    for other in claims.document.between(model.system.start, statement.start):
+        if other.subject in model.parameters and other.subject not in names:
+            value = model.notation.attempt(other.sides[1])
+            if value and (value == Number("1") or tree.names(value)):
+                raise DoubtError(f"it lacks {other.subject}, which is fixed at {claims.document.place(other)}")
+
+
+def _differ(model: Model, first: _Candidate, second: _Candidate) -> bool:
+    if first.meanings.unknown or second.meanings.unknown:
+        return False
+    known = [model.formulas | formulas_of(candidate.meanings.definitions) for candidate in (first, second)]
+    if first.name in reached([first.formula], known[0]) + reached([second.formula], known[1]):
+        return False
+    return not same(first.formula, second.formula, known[0], known[1])
 
 
 def _enter(claims: Claims, model: Model, candidate: _Candidate) -> None:
@@ -119,9 +140,11 @@ def _enter(claims: Claims, model: Model, candidate: _Candidate) -> None:
     if states := [name for name in tree.names(candidate.formula) if name in model.states]:
         raise DoubtError(f"it depends on the state {states[0]}")
     # The formula is kept even where the claim is not made, so that a proofreader only has to add the claim.
-    claims.adopt(model, candidate.statement, candidate.meanings)
+    claims.list_unknown(candidate.statement, candidate.meanings)
+    model.definitions |= candidate.meanings.definitions
     model.definitions[candidate.name] = Definition(candidate.formula, candidate.statement)
     model.unclaimed.add(candidate.name)
     claims.check(model, candidate.meanings)
+    _check_no_assumption(claims, model, candidate.statement, names)
     model.unclaimed.remove(candidate.name)
     claims.add(model, candidate.statement, "r0", "reproduction_number", {"printed": Entry(Name(candidate.name))})

@@ -15,12 +15,14 @@ _FUNCTIONS: Mapping[str, Callable[..., float]] = {
 _FUNCTIONS = {**_FUNCTIONS, "exp": math.exp, "abs": abs, "max": max, "min": min}
 
 
-def same(first: Node, second: Node, definitions: Mapping[str, Node] | None = None) -> bool:
-    """Whether the two agree at two points, with the definitions, which must form no cycle, put in."""
+def same(
+    first: Node, second: Node, definitions: Mapping[str, Node] | None = None, others: Mapping[str, Node] | None = None
+) -> bool:
+    """Whether the two agree at two points. The definitions form no cycle; ``others`` are the second's own."""
     try:
-        points = [_Point(seed, definitions or {}) for seed in (1, 2)]
-        return all(math.isclose(point.value(first), point.value(second), abs_tol=1e-10) for point in points)
-    except (ArithmeticError, ValueError):
+        points = [(_Point(seed, definitions or {}), _Point(seed, others or definitions or {})) for seed in (1, 2)]
+        return all(math.isclose(left.value(first), right.value(second), abs_tol=1e-10) for left, right in points)
+    except (ArithmeticError, ValueError, RecursionError):
         return first == second
 
 

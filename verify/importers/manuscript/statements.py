@@ -27,6 +27,9 @@ _TAG = re.compile(r"\\tag\*?\s*\{\(?([^{}]{1,20}?)\)?\}|\\eqno\s*\{?\(([^()]{1,2
 _LEADING_NUMBER = re.compile(rf"^\s*{_NUMBER}(?:\s*\\q?quad|\s*$)")
 _TRAILING_NUMBER = re.compile(rf"(?:(?<=[,.])|(?<=quad)|(?<=[^-+=/\s]\s))\s*+{_NUMBER}\s*$")
 _NUMBER_AFTER = re.compile(rf"\s*{_NUMBER}[ \t]*(?:\n|\Z)")
+_REMARK = re.compile(
+    r"\\q?quad\s*\(?\\(?:text|textrm|mbox)\s*\{(?![^{}]*\b(?:if|when|for|otherwise)\b)[^{}]*\}\)?[,.]?$"
+)
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _OPERATOR = r"[-+−=/]|\\(?:times|cdot)(?![A-Za-z])"
 _GLUE = re.compile(r"[ \t]*(=|[-+−×/*^](?=[ \t]*[$0-9(]))[ \t]*")
@@ -124,8 +127,8 @@ def _outer_rows(text: str) -> list[str]:
 def _numbered(piece: str, number: str, span: Span, text: str, line: int, counter: Counter) -> Iterator[Statement]:
     flat = flatten(piece)
     parts = split(flat, ROW, braces_only=True)
-    if len(parts) == 1 and re.search(ROW, flat) and unwrap(flat) != flat.strip():
-        parts = split(flat.replace("{", " ", 1)[::-1].replace("}", " ", 1)[::-1], ROW, braces_only=True)
+    if len(parts) == 1 and re.search(ROW, flat):
+        parts = split(unwrap(flat), ROW, braces_only=True)
     found: list[tuple[str, int, str]] = []
     for index, part in enumerate(parts):
         if index % 2 == 0:
@@ -149,12 +152,12 @@ def _strip_number(row: str, display: bool) -> tuple[str, str]:
             number, row = found[found.lastindex or 0], f"{row[: found.start()]} {row[found.end() :]}"
     # A column between two equations separates them; any other alignment mark means nothing.
     cells = split(row, "&", braces_only=True)[::2]
-    row = cells[0]
-    for cell in cells[1:]:
+    row = unwrap(cells[0])
+    for cell in map(unwrap, cells[1:]):
         joined = re.search(rf"(?:{_OPERATOR})\s*$", row[-12:]) or re.match(rf"\s*(?:{_OPERATOR}|{_RELATION})", cell)
         apart = not joined and _has_relation(row)
         row += (r" \quad " if apart else " ") + cell
-    return _trim(row), number
+    return _trim(_REMARK.sub("", _trim(row))), number
 
 
 def _trim(text: str, also: str = "") -> str:

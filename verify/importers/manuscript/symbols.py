@@ -25,8 +25,8 @@ def symbol(text: str) -> str | None:
         name = canonical_name(text)
     except FormulaError:
         return None
-    # A square is no name, and nor is a Greek letter beside another letter.
-    if not name[0].isalpha() or re.search(r"_sup[1-9]", name) or (_is_product(text) and "_" not in name):
+    # A Greek letter beside another letter is a product.
+    if not name[0].isalpha() or (_is_product(text) and "_" not in name):
         return None
     return compact(name)
 

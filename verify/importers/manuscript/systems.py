@@ -98,11 +98,12 @@ def _runs(document: Document) -> list[list[Statement]]:
 
 def _systems_in(run: list[Statement]) -> list[System]:
     systems = [System([])]
+    blocks = {statement.start for statement in run if _is_differential(statement)}
     for statement in run:
         sides, system = statement.sides, systems[-1]
         derivative = read_derivative(sides[0]) if len(sides) > 1 else None
         if derivative is None:
-            if _is_stray(statement):
+            if _is_stray(statement) and (statement.relates or statement.start in blocks):
                 system.faults.append((statement, "this line of it is not a differential equation that can be read"))
             continue
         if len(sides) > 2 and (sides[-1] == "0" or read_derivative(sides[1])):
@@ -125,8 +126,11 @@ def _is_differential(statement: Statement) -> bool:
 
 def _is_stray(statement: Statement) -> bool:
     """Whether, standing among differential equations, it may be a damaged or unusual one."""
-    if not statement.display or statement.subject:
+    if not statement.display:
         return False
+    if statement.subject:
+        # What stands on both sides is no abbreviation, and has probably lost its dot.
+        return _mentions(statement.sides[1], re.sub("_(?:under|bar|hat|tilde)$", "", statement.subject))
     left = statement.sides[0]
     if re.search(r"\(\s*(?:0|t_\{?0\}?)\s*(?:\\right)?\)", left) or left.startswith(r"\text"):
         return False
@@ -168,5 +172,5 @@ def _continues(system: System, later: System, document: Document) -> bool:
 
 
 def _mentions(text: str, name: str) -> bool:
-    letters = re.findall(r"(?:\\[A-Za-z]+|[^\W\d_])(?:_(?:\{[^{}]*\}|\w))?", text)
+    letters = re.findall(r"(?:\\[A-Za-z]+|[^\W\d_])(?:\s*_\s*(?:\{[^{}]*\}|\w))?(?:\^\{?[*0])?", text)
     return any(symbol(letter) == name for letter in set(letters))

@@ -1,11 +1,12 @@
-"""Finds tables: LaTeX's, Markdown's, and columns apart by tabs."""
+"""Finds tables: LaTeX's, Markdown's, HTML's, and columns apart by tabs."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from html.parser import HTMLParser
+from itertools import chain, groupby
 
 from verify.importers.manuscript.braces import rewrite, split
 from verify.importers.manuscript.document import Document
@@ -34,7 +35,7 @@ def find_tables(document: Document) -> Iterator[Table]:
         window = text[max(text.rfind(r"\begin{table", max(start - 2000, 0), start), start - 600, 0) : start]
         caption = _CAPTION.search(window)
         yield Table(start, rows, "Table", caption[0] if caption else "")
-    for start, rows in () if document.source.latex else _plain(text):
+    for start, rows in () if document.source.latex else chain(_plain(text), _html(text)):
         captions = list(_CAPTION.finditer(text[max(start - 400, 0) : start]))
         number = captions[-1][1] if captions else None
         yield Table(start, rows, f"Table {number}" if number else "Table", captions[-1][0] if captions else "")
@@ -60,6 +61,37 @@ def _tabulars(text: str) -> Iterator[tuple[int, list[tuple[int, list[str]]]]]:
                 rows.append((row_line + indent, split(row, "&", braces_only=True)[::2]))
             row_line += row.count("\n")
         yield found.start(), rows
+
+
+def _html(text: str) -> Iterator[tuple[int, list[tuple[int, list[str]]]]]:
+    at = line = counted = 0
+    while (start := text.find("<table", at)) >= 0 and (at := text.find("</table>", start)) >= 0:
+        line, counted = line + text.count("\n", counted, start), start
+        reader = _HtmlRows(line)
+        reader.feed(text[start:at].replace("<!", "&lt;!"))
+        yield start, reader.rows
+
+
+class _HtmlRows(HTMLParser):
+    def __init__(self, line: int) -> None:
+        super().__init__()
+        self.rows: list[tuple[int, list[str]]] = []
+        self._line = line
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "tr":
+            self.rows.append((self._line + self.getpos()[0] - 1, []))
+        elif tag in ("td", "th") and self.rows:
+            self.rows[-1][1].append("")
+        else:
+            self.handle_data({"sub": "_{", "sup": "^{"}.get(tag, ""))
+
+    def handle_endtag(self, tag: str) -> None:
+        self.handle_data("}" * (tag in ("sub", "sup")))
+
+    def handle_data(self, data: str) -> None:
+        if self.rows and self.rows[-1][1]:
+            self.rows[-1][1][-1] += data
 
 
 def _plain(text: str) -> Iterator[tuple[int, list[tuple[int, list[str]]]]]:

@@ -19,6 +19,7 @@ from verify.importers.manuscript.symbols import symbol
 from verify.importers.manuscript.tables import Table, find_tables
 
 MAX_SCENARIOS = 100
+MAX_VALUES = 2_000
 
 _INITIAL = re.compile(r"(.+?)\s*(?:\\left)?\(\s*0\s*(?:\\right)?\)")
 _UNIT = re.compile(
@@ -90,7 +91,7 @@ def _cell(text: str) -> str:
 
 def _table(table: Table, outline: Outline, models: Sequence[Model]) -> DraftScenario | None:
     document = outline.document
-    rows = [(line, [_cell(cell) for cell in cells]) for line, cells in table.rows[:2000]]
+    rows = [(line, [_cell(cell) for cell in cells]) for line, cells in table.rows[:MAX_VALUES]]
     model = _model_for(
         (symbol(cell) for _, cells in rows for cell in cells), table.caption, table.start, outline, models
     )
@@ -159,7 +160,7 @@ def _sentence(statements: list[Statement], outline: Outline, models: Sequence[Mo
     model = _model_for((s.subject for s in statements), document.lead(first), first.start, outline, models)
     scenario = DraftScenario("", model.name, where=document.place(first))
     read = []
-    for statement in statements:
+    for statement in statements[:MAX_VALUES]:
         targets = [target for side in statement.sides[:-1] if (target := _target(side, model))]
         try:
             if targets and statement.qualified:
