@@ -146,6 +146,7 @@ def _compare(problem: Problem, loose: Settling, tight: Settling, path: Path, dig
     arithmetic = path.nodes.arithmetic
     with arithmetic.active():
         spread = 2 * np.abs(floats(tight.values - loose.values)) + tight.errors
+    spread = np.maximum(spread, np.abs(floats(tight.values)) * 10.0 ** -(digits + 1))
     values = {state: to_mpf(problem.initial[state]) for state in problem.states}
     errors = dict.fromkeys(problem.states, mpmath.mpf(0))
     confirmed = digits

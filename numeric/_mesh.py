@@ -78,7 +78,7 @@ class Mesh:
             return Interval(level, position)
         if position == 4 and level + 2 <= self._highest and (interval.span > 1 or excess < self._to_catch_up):
             return self._pacing(level + 2, interval.span > 1 and excess < 0.5)
-        if position == 2 and excess < 0.3:
+        if position == 2 and excess < 0.6:
             return self._pacing(level + 1, excess < self._to_stride)
         if excess < self._to_double or self._calm >= _TRIAL_PERIOD:
             return Interval(level + 1, position // 2)

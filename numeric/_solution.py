@@ -178,7 +178,11 @@ class Solution:
         rounding = 2.0 ** (5 - arithmetic.table_bits) * np.abs(floats(step.values)).max(axis=1)
         if self._parting is not None and time > self._parting:
             gap[:] = np.inf
-        return values[:, 0], 2 * gap + 2 * step.error + rounding + FLOOR
+        # The first step may hold powers of t that its polynomial lacks, and then its coefficients fall slowly.
+        local = step.error * (2 if step.interval.position else tight.nodes.count)
+        # Chance agreement, at a kink or in rounding, must not claim much more than was asked for.
+        least = np.abs(floats(values[:, 0])) * 10.0 ** -(self._asked + 1)
+        return values[:, 0], np.maximum(3 * gap + local + rounding + FLOOR, least)
 
     def __repr__(self) -> str:
         if not self.complete:

@@ -63,7 +63,8 @@ def solve(
     def run(accuracy: Accuracy, guide: Path | None) -> Path:
         return Stepper(problem, accuracy, end, max_steps=max_steps, nonnegative=nonnegative, guide=guide).run()
 
-    sought = max(digits, 6) + 1.5
+    # At a kink, more nodes on the same step gain little, so the runs agree more closely than they are right.
+    sought = max(digits, 6) + (1.5 if problem.formulas.smooth else 2.5)
     loose = run(Accuracy(sought - 1.2, loose=True), None)
     for _ in range(_RETRIES + 1):
         tight = run(Accuracy(sought), loose)

@@ -147,7 +147,7 @@ class Stepper:
         ):
             # Far into the tail the steps are alike, and their differences shrink as t^−β does.
             change = values - floats(steps[-2].values)
-            if self._order < 1 and np.abs(change[:, -1] / values[:, -1]).max() < 0.01:
+            if self._order < 1 and np.abs(change[:, -1] / values[:, -1]).max() < 0.1:
                 return values + (1 + last.span) ** -self._order * change
         predictor = self._nodes.predictors.get(interval.level - last.level)
         if last.position and interval.span == last.span == 1 and predictor is not None:
@@ -160,7 +160,7 @@ class Stepper:
             return False
         jacobian = attempt.jacobian[..., -1]
         known, margin = self._stable
-        if 100 * np.abs(jacobian - known).max() < margin:
+        if 20 * np.abs(jacobian - known).max() < margin:
             return False
         growth, margin = spectrum(self._problem, jacobian, 1e-12)
         self._stable = jacobian, margin
