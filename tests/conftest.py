@@ -1,6 +1,21 @@
+from functools import cache
+from pathlib import Path
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+CASES = Path(__file__).parent / "cases"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def audited():
+    """The audit of a bundled paper or a test case, made once."""
+    from verify.auditing import audit
+    from verify.reading import bundled, load
+
+    return cache(lambda name: audit(load(name if name in bundled() else CASES / f"{name}.toml")))
