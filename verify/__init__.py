@@ -1,0 +1,50 @@
+"""Audits the algebra of epidemic-model papers: `load` a paper file, then `check` it."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from verify.audit import Audit, Erratum, Finding, Severity, Verdict
+    from verify.errors import EpierrataError, InputError
+    from verify.paper import Paper
+    from verify.reading import load
+    from verify.running.checking import check
+
+__all__ = [
+    "Audit",
+    "EpierrataError",
+    "Erratum",
+    "Finding",
+    "InputError",
+    "Paper",
+    "Severity",
+    "Verdict",
+    "check",
+    "load",
+]
+
+# Each name is imported at its first use, so that the command line starts at once.
+_HOMES = {
+    "Audit": "audit",
+    "EpierrataError": "errors",
+    "Erratum": "audit",
+    "Finding": "audit",
+    "InputError": "errors",
+    "Paper": "paper",
+    "Severity": "audit",
+    "Verdict": "audit",
+    "check": "running.checking",
+    "load": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'verify' has no attribute {name!r}")
+    return getattr(import_module(f"verify.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -125,6 +125,16 @@ class CrossCheck:
 
 
 @dataclass(frozen=True)
+class Unfinished:
+    """A step of the audit that gave no result, so that whatever it would have found is missing."""
+
+    step: str
+    reason: str
+    internal_error: bool = False
+    """Whether the cause is a bug of ours rather than the clock."""
+
+
+@dataclass(frozen=True)
 class Audit:
     paper: Paper
     findings: tuple[Finding, ...]
@@ -138,6 +148,8 @@ class Audit:
     """The paper with every erratum under ``models`` or ``scenarios`` applied; None if there is none."""
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """Each scenario's parameter values as they were used, with any that were recovered or chosen."""
+    unfinished: tuple[Unfinished, ...] = ()
+    """Steps that ran out of time or failed, other than the claims' own, whose findings say so."""
 
     def __getitem__(self, claim: str) -> Finding:
         return {finding.id: finding for finding in self.findings}[claim]

@@ -1,0 +1,65 @@
+"""The ``epierrata`` command.
+
+Each command is the ``command`` of a module here, which is imported only when it is run. A command prints with
+`verify.cli.console`, and may raise any `EpierrataError`: that is shown without a traceback, with exit status 2.
+"""
+
+from __future__ import annotations
+
+import keyword
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+import click
+
+from verify.cli.console import BAD_INPUT, INTERRUPTED, complain, prepare_streams
+from verify.errors import EpierrataError
+
+COMMANDS = {
+    "check": "Print each claim's verdict, and the errata.",
+    "import": "Draft a paper file from LaTeX, Markdown or SBML.",
+    "new": "Write a commented paper file to start from.",
+    "show": "Print a paper file as it was understood, to proofread.",
+    "schema": "Print the JSON Schema of paper files, for editors.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        if name not in COMMANDS:
+            return None
+        return import_module(f"verify.cli.{name}{'_' * keyword.iskeyword(name)}").command
+
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, context: click.Context) -> Any:
+        prepare_streams()
+        try:
+            return super().invoke(context)
+        except EpierrataError as error:
+            complain(str(error))
+            context.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            complain("Interrupted.")
+            context.exit(INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="epierrata", prog_name="epierrata")
+def main() -> None:
+    """Check the algebra of epidemic-model papers, and write their errata.
+
+    A FILE is a paper file, a LaTeX, Markdown or SBML source, or the id of a bundled paper such as seit.
+    """
+
+
+def with_default_command(arguments: Sequence[str]) -> list[str]:
+    """The arguments, led by ``report`` unless they name a command or ask about the program."""
+    named = arguments and arguments[0] in (*COMMANDS, "-h", "--help", "--version")
+    return list(arguments) if named else ["report", *arguments]

@@ -1,0 +1,17 @@
+"""``epierrata show``."""
+
+import click
+
+from verify.cli.console import say_file
+
+
+@click.command("show")
+@click.argument("file")
+def command(file: str) -> None:
+    """Print FILE as it was understood, to proofread.
+
+    The output is itself a paper file, with every formula in plain infix form.
+    """
+    from verify.reading import load, show
+
+    say_file(show(load(file)))

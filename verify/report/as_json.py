@@ -1,0 +1,105 @@
+"""An audit as JSON, in the result format of ``docs/batches.md``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from verify.audit import Audit, Difference, Erratum, Finding
+from verify.formulas.text import to_text
+from verify.formulas.tree import Node
+from verify.paper import Claim
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+def document(papers: Iterable[Json]) -> Json:
+    """The whole result, from each paper's `paper_json`."""
+    return {"format": FORMAT, "papers": list(papers)}
+
+
+def paper_json(audit: Audit) -> Json:
+    paper = audit.paper
+    return {
+        "id": paper.id,
+        "title": paper.title,
+        "authors": list(paper.authors),
+        "venue": paper.venue,
+        "year": paper.year,
+        "doi": paper.doi,
+        "digest": paper.digest,
+        "unreviewed": paper.unreviewed,
+        "claims": [_claim(claim, finding) for claim, finding in zip(paper.claims, audit.findings, strict=True)],
+        "errata": [_erratum(erratum) for erratum in audit.errata],
+        "remarks": [asdict(remark) | {"states": list(remark.states)} for remark in audit.remarks],
+        "assumptions": list(audit.assumptions),
+        "values": {scenario: dict(values) for scenario, values in audit.values.items()},
+        "cross_checks": [asdict(check) for check in audit.cross_checks],
+        "unchecked": [asdict(statement) for statement in paper.unchecked],
+        "unfinished": [asdict(step) for step in audit.unfinished],
+    }
+
+
+def _text(node: Node | None) -> str | None:
+    return None if node is None else to_text(node)
+
+
+def _claim(claim: Claim, finding: Finding) -> Json:
+    return {
+        "id": claim.id,
+        "kind": claim.kind,
+        "where": claim.where,
+        "model": claim.model,
+        "scenario": claim.scenario,
+        **_finding(finding),
+        "mended": (finding.mended or finding.verdict).value,
+        "mended_finding": _finding(finding.mended_finding) if finding.mended_finding else None,
+        "errata": list(finding.errata),
+    }
+
+
+def _finding(finding: Finding) -> Json:
+    return {
+        "verdict": finding.verdict.value,
+        "evidence": finding.evidence,
+        "message": finding.message,
+        "derived": finding.derived,
+        "witness": None if finding.witness is None else dict(finding.witness),
+        "missing": list(finding.missing),
+        "assumes": list(finding.assumes),
+        "equilibrium": dict(finding.equilibrium),
+        "failure": finding.failure or None,
+        "differences": [_difference(difference) for difference in finding.differences],
+        "swaps": [{"name": name, "replacement": replacement} for name, replacement in finding.swaps],
+        "at_paper_values": dict(finding.at_paper_values),
+        "holds_if": _text(finding.holds_if),
+        "internal_error": finding.internal_error,
+    }
+
+
+def _difference(difference: Difference) -> Json:
+    return {
+        "label": difference.label,
+        "path": list(difference.path),
+        "printed": _text(difference.printed),
+        "derived": _text(difference.derived),
+        "printed_value": difference.printed_value,
+        "derived_value": difference.derived_value,
+    }
+
+
+def _erratum(erratum: Erratum) -> Json:
+    return {
+        "id": erratum.id,
+        "target": erratum.target,
+        "where": erratum.where,
+        "printed": erratum.printed,
+        "corrected": erratum.corrected,
+        "alternatives": list(erratum.alternatives),
+        "explains": list(erratum.explains),
+        "follows_from": list(erratum.follows_from),
+        "severity": erratum.severity.value,
+        "message": erratum.message,
+    }

@@ -1,0 +1,1 @@
+"""Runs audits: under a clock, many at once, and only where something has changed."""
