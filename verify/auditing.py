@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from verify.audit import Audit
 from verify.causes import explain
+from verify.cross_checks import cross_checks
 from verify.examining import examine, scenario_readings
 from verify.formulas import to_text
 from verify.paper import Paper
@@ -21,4 +22,7 @@ def audit(paper: Paper, run: Runner = run_here) -> Audit:
     with suppress(StepError):
         result = replace(result, assumptions=run("listing assumptions", assumptions, paper))
         result = replace(result, remarks=run("checking the models", model_remarks, paper))
-    return explain(result, readings, run)
+    result = explain(result, readings, run)
+    with suppress(StepError):
+        result = replace(result, cross_checks=run("cross-checking by integration", cross_checks, result, readings))
+    return result

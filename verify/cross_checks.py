@@ -1,0 +1,195 @@
+"""Sets each scenario's printed equilibrium, its exact one and the limit of its solution side by side.
+
+The limit is integrated with no knowledge of the equilibria, so agreement checks the algebra by a second method.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from sympy import Expr
+
+import numeric
+from symbolic import Model, SymbolicError
+from verify.audit import Audit, CrossCheck
+from verify.building import constant
+from verify.claims.wording import approximate, assignments, exact_text, listed
+from verify.digits import Digits, decimal
+from verify.formulas import Node, to_text
+from verify.paper import Claim, Paper, Scenario
+from verify.scenarios.readings import Reading, Readings
+from verify.simulating.problem import Problem, fraction, order_symbols
+
+DIGITS = 8
+MOST_READINGS = 2
+MARGIN = 10
+"""A limit matches an equilibrium that is within this many error estimates."""
+
+
+@dataclass(frozen=True)
+class _Point:
+    at: str
+    values: Mapping[str, Fraction]
+
+    def distance(self, other: Mapping[str, Fraction]) -> Fraction:
+        pairs = ((self.values[state], value) for state, value in other.items())
+        return sum((abs(a - b) / (abs(a) + abs(b)) for a, b in pairs if a != b), Fraction(0))
+
+
+@dataclass(frozen=True)
+class _Ending:
+    """How an integration ended: in words, with the limit if there is one, and the equilibrium that it agrees with."""
+
+    outcome: str
+    shown: Mapping[str, str]
+    match: _Point | None = None
+
+
+def cross_checks(audit: Audit, readings: Readings) -> tuple[CrossCheck, ...]:
+    """One for each scenario and order, and another wherever the mended paper poses a different problem."""
+    paper, found = audit.paper, []
+    for name, scenario in paper.scenarios.items():
+        for model in _models(paper, scenario):
+            own = readings.get(name, (Reading(),))[:MOST_READINGS]
+            printed = list(_scenario_checks(paper, scenario, model, [reading.values for reading in own]))
+            found += printed
+            if audit.mended is not None:
+                values = [_mended_values(audit.mended.scenarios[name], reading) for reading in own]
+                values = [one for i, one in enumerate(values) if one not in values[:i]]
+                if _posed(audit.mended, name, model, values) != _posed(paper, name, model, [r.values for r in own]):
+                    checks = _scenario_checks(audit.mended, audit.mended.scenarios[name], model, values)
+                    found += [replace(check, mended=True) for check in checks if check.exact or check not in printed]
+    return tuple(found)
+
+
+def _models(paper: Paper, scenario: Scenario) -> list[str]:
+    """None for a scenario that only holds what others share, unless it can be integrated as it stands."""
+    models = [claim.model for claim in paper.claims if claim.scenario == scenario.name and _prints_point(claim)]
+    models = list(dict.fromkeys(models or filter(None, [scenario.model])))
+    if any(other.base == scenario.name for other in paper.scenarios.values()):
+        values = {name: own[0] for name, own in scenario.values.items()}
+        return [
+            model
+            for model in models
+            if _printed(paper, scenario, model) or not Problem.of(paper.models[model], values, scenario.initial).missing
+        ]
+    return models
+
+
+def _mended_values(scenario: Scenario, reading: Reading) -> Mapping[str, Node]:
+    return {**reading.values, **{name: own[0] for name, own in scenario.values.items() if len(own) == 1}}
+
+
+def _posed(paper: Paper, scenario: str, model: str, values: Sequence[Mapping[str, Node]]) -> object:
+    problems = [Problem.of(paper.models[model], own, paper.scenarios[scenario].initial) for own in values]
+    return [(dict(problem.model.equations), problem.values, problem.initial) for problem in problems]
+
+
+def _prints_point(claim: Claim) -> bool:
+    in_the_limit = claim.kind == "trajectory" and claim.time is None
+    return (in_the_limit or claim.kind in ("equilibrium", "value")) and isinstance(claim.printed, Mapping)
+
+
+def _printed(paper: Paper, scenario: Scenario, model: str) -> list[tuple[str | None, dict[str, Digits]]]:
+    """The points that the paper gives in numbers, each with its kind; that of a limit is None."""
+    claims = [c for c in paper.claims if (c.scenario, c.model) == (scenario.name, model) and _prints_point(c)]
+    points = [(c.at, {s: digits for s, node in c.printed.items() if (digits := Digits.of(node))}) for c in claims]
+    return [(at, numbers) for at, numbers in points if numbers]
+
+
+def _scenario_checks(
+    paper: Paper, scenario: Scenario, model: str, readings: Sequence[Mapping[str, Node]]
+) -> Iterator[CrossCheck]:
+    printed = _printed(paper, scenario, model)
+    for values in readings:
+        doubled = {name: to_text(node) for name, node in values.items() if any(r.get(name) != node for r in readings)}
+        whole = Problem.of(paper.models[model], values, scenario.initial)
+        named = [whole.at_order(constant(order)) for order in scenario.orders if order_symbols(whole.model)] or [whole]
+        for problem in (one for own in named for one in ([own] if own.missing else own.at_sample_orders())):
+            points = _equilibria(problem)
+            ending = _integrate(problem, points)
+            numbers, exact = _pair(printed, points, ending.match)
+            outcome = ending.outcome
+            if ending.match and exact != ending.match:
+                outcome += ", which is not the point printed"
+            yield CrossCheck(
+                scenario.name,
+                model,
+                _order_text(problem),
+                {state: digits.text for state, digits in numbers.items()},
+                {state: decimal(value, DIGITS) for state, value in exact.values.items()} if exact else {},
+                ending.shown,
+                f"with {assignments(doubled)}: {outcome}" if doubled else outcome,
+            )
+
+
+def _order_text(problem: Problem) -> str:
+    """The common order, or each state's."""
+    orders: dict[str, Expr] = {s.name: order.xreplace(problem.values) for s, order in problem.model.orders.items()}
+    texts = {state: "any" if order.free_symbols else exact_text(order) for state, order in orders.items()}
+    distinct = set(texts.values())
+    return distinct.pop() if len(distinct) == 1 else ", ".join(f"{state}: {text}" for state, text in texts.items())
+
+
+def _equilibria(problem: Problem) -> list[_Point]:
+    """Those that can be listed in numbers."""
+    model, found = problem.model, []
+    if problem.missing_parameters:
+        return []
+    for at in ("disease-free", "endemic"):
+        with suppress(SymbolicError):
+            for point in model.where(values=problem.values).equilibria(at) or ():
+                values = {s.name: x for s in model.states if (x := approximate(point[s], problem.values)) is not None}
+                found += [_Point(at, values)] if len(values) == len(model.states) else []
+    return found
+
+
+def _integrate(problem: Problem, points: Sequence[_Point]) -> _Ending:
+    if problem.missing:
+        return _Ending(f"not integrated, since the paper does not give {listed(problem.missing)}", {})
+    limit = dict.fromkeys(map(str, problem.model.states), (Fraction(0), Fraction(0)))
+    digits = DIGITS
+    if problem.equations:
+        try:
+            found = problem.limit(DIGITS)
+        except numeric.NumericError as error:
+            return _Ending(f"not integrated: {error}", {})
+        if not found.settled:
+            # The message's first sentence says what happened; the rest is advice to a programmer.
+            return _Ending(found.message.split(". ")[0].removeprefix("The solution "), {})
+        limit |= {s.name: (fraction(found.values[s]), fraction(found.errors[s])) for s in problem.equations}
+        digits = found.digits
+
+    def agrees(point: _Point) -> bool:
+        slack = Fraction(1, 10**digits)
+        return all(abs(x - point.values[s]) <= MARGIN * error + abs(x) * slack for s, (x, error) in limit.items())
+
+    values = {state: value for state, (value, _) in limit.items()}
+    match = min(filter(agrees, points), key=lambda point: point.distance(values), default=None)
+    shown = {state: decimal(value, digits) for state, value in values.items()}
+    return _Ending(_settled(problem.model, values, match, points), shown, match)
+
+
+def _settled(model: Model, values: Mapping[str, Fraction], match: _Point | None, points: Sequence[_Point]) -> str:
+    if match:
+        several = sum(point.at == match.at for point in points) > 1
+        return f"settled at {f'one of the {match.at} equilibria' if several else f'the {match.at} equilibrium'}"
+    kind = "an endemic" if any(values[state.name] for state in model.infected) else "a disease-free"
+    return f"settled at {kind} point that is not among the exact equilibria listed, as happens on a continuum of them"
+
+
+def _pair(
+    printed: Sequence[tuple[str | None, Mapping[str, Digits]]], points: Sequence[_Point], match: _Point | None
+) -> tuple[Mapping[str, Digits], _Point | None]:
+    """A printed point, and the exact one that it stands for: where there is a choice, the solution's limit."""
+    pairs = []
+    for at, numbers in printed:
+        values = {state: digits.value for state, digits in numbers.items()}
+        nearest = min((p for p in points if at in (None, p.at)), key=lambda p: p.distance(values), default=None)
+        pairs.append((numbers, match if match and at is None else nearest))
+    if not pairs:
+        return {}, match
+    return max(pairs, key=lambda pair: (pair[1] == match, len(pair[0])))

@@ -1,0 +1,1 @@
+"""Sets up a scenario as an initial value problem, integrates it, and writes the solution down."""
