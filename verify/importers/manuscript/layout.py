@@ -12,7 +12,7 @@ ROW = r"\\\\\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?|\\cr(?![A-Za-z])|\\newline
 SIZES = re.compile(r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])")
 
 _TUPLE = re.compile(r"([^(=]{0,30}?)\s*\((.*)\)\s*(?:'|\^\s*\{?\s*(?:T|t|\\top|\\prime|\\mathrm\{T\})\s*\}?)?")
-_COLUMNS = r"(?:\s*\[[tbc]\])?\s*\{(?:[^{}]|\{[^{}]*(?:\{[^{}]*\})?[^{}]*\})*\}"
+_COLUMNS = r"(?:\s*\[[tbc]\])?\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _BODY = r"((?:(?!\\(?:begin|end)\b).)*+)"
 _BRACKETED = re.compile(rf"\\begin\{{[pb](?:small)?matrix\*?\}}{_BODY}\\end\{{\w+\*?\}}", re.DOTALL)
 _BARE = re.compile(

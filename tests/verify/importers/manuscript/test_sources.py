@@ -18,6 +18,7 @@ BOMB = r"\def\a{xx}" + "".join(rf"\def\{chr(98 + i)}{{" + rf"\{chr(97 + i)}" * 9
     [
         ("\\def\\a{\\b}\n\\def\\b{\\a}\n$\\a$", r"paper.tex:3: macros expand more than 50 deep: \\a → \\b"),
         (r"\newcommand{\a}[1]{\a{#1#1#1#1#1#1}}\a{x}", "passes the limit"),
+        (r"$$\begin{array}{ll " + "{abcdefgh}" * 40 + "$$", "no system"),
         (BOMB, "passes the limit"),
         ("\n\\newcommand{\\a}{", "paper.tex:2: a '{' is never closed"),
         (r"\input{paper}", "within itself"),
