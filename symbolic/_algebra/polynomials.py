@@ -204,8 +204,10 @@ class Ring:
         rest = whole.polynomial / content
         if rest.is_constant():
             return found
-        too_large = len(rest) > MOST_TERMS_TO_FACTOR or rest.total_degree() > MOST_DEGREE_TO_FACTOR
-        if too_large or rest.total_degree() == 1:
+        if 1 in (degrees := rest.degrees()):  # then only what its two coefficients share can split off
+            common = self._gcd(*self.coefficients(rest, degrees.index(1)))
+            return [*found, *self.factor(common).factors, (self.keep(rest / common), 1)]
+        if len(rest) > MOST_TERMS_TO_FACTOR or rest.total_degree() > MOST_DEGREE_TO_FACTOR:
             return [*found, (self.keep(rest), 1)]
         self.spend(200 * len(rest))
         parts = [(self.keep(part), int(times)) for part, times in rest.factor()[1]]

@@ -7,6 +7,7 @@ branches between them hold all non-negative solutions.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
@@ -14,10 +15,10 @@ from itertools import islice
 from sympy import Expr, S, Symbol
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
-from symbolic._algebra.polynomials import Factor
+from symbolic._algebra.polynomials import Factor, is_zero
 from symbolic._algebra.reals import Reals, real_roots
-from symbolic._algebra.signs import ABOVE_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges
-from symbolic._deciding.conditions import Condition, all_of, is_equation
+from symbolic._algebra.signs import ABOVE_ZERO, NEGATIVE, NON_ZERO, POSITIVE, REALS, ZERO, Ranges
+from symbolic._deciding.conditions import Condition, all_of, domain, expressions_in, is_equation, symbols_in
 from symbolic._deciding.pivots import (
     CLEAN,
     Pivots,
@@ -34,6 +35,7 @@ from symbolic._errors import OutOfReachError, UndefinedError
 
 WORK = 20_000_000
 MOST_CHARTS = 6
+FEW_SYMBOLS = 12
 
 
 @dataclass(frozen=True)
@@ -46,15 +48,26 @@ class Branch:
     special: tuple[Expr, ...]
     """Expressions in the other symbols that vanish wherever this branch exists."""
 
+    @property
+    def is_general(self) -> bool:
+        return all(map(is_zero, self.special))
+
 
 class _Freezer(Purifier):
-    """Takes whatever is not arithmetic as a constant, unless it depends on a symbol that is to be solved for."""
+    """Takes whatever is not arithmetic as a constant, unless it depends on a symbol that is to be solved for.
 
-    def __init__(self, ranges: Ranges, moving: Collection[Symbol]) -> None:
+    It does the same with each sum that has only symbols from ``summed``, which keeps the polynomials small.
+    """
+
+    def __init__(self, ranges: Ranges, moving: Collection[Symbol], summed: frozenset[Symbol]) -> None:
         super().__init__(ranges)
-        self._moving = moving
+        self._moving, self._summed = moving, summed
 
     def _rewrite(self, expr: Expr) -> Expr:
+        if expr.is_Add and symbols_of(expr) and symbols_of(expr) <= self._summed and is_plain_sum(expr):
+            signs = self.shape.signs(expr)
+            side = -1 if signs == NEGATIVE else 1
+            return side * self._fresh(side * expr, ABOVE_ZERO if signs in (NEGATIVE, POSITIVE) else REALS, exact=False)
         arithmetic = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
         if arithmetic or expr.is_Rational or expr.is_Symbol or not symbols_of(expr).isdisjoint(self._moving):
             return super()._rewrite(expr)
@@ -65,12 +78,21 @@ class _Freezer(Purifier):
 
 
 class Elimination:
-    """The equations among a statement's hypotheses, solved for its unknowns, or with ``any_symbol`` for any symbols."""
+    """The equations among a statement's hypotheses, solved for its unknowns, or with ``any_symbol`` for any symbols.
 
-    def __init__(self, statement: Statement, *, any_symbol: bool = False) -> None:
+    With ``coarse``, sums of parameters are taken as independent. What is found is then still a solution, but one that
+    exists only through a relation between the sums is reported as special. With ``regular``, coefficients that might
+    vanish are assumed not to, and `assumed` lists them.
+    """
+
+    def __init__(
+        self, statement: Statement, *, any_symbol: bool = False, coarse: bool = False, regular: bool = False
+    ) -> None:
         self.statement, self._any_symbol = statement, any_symbol
         moving = set(statement.ranges if any_symbol else statement.unknowns)
-        self._purifier = purifier = _Freezer(statement.ranges, moving)
+        short = [part for part in statement.given if is_equation(part) and len(part.symbols()) < 3]
+        summed = frozenset(statement.ranges if coarse else ()) - {*statement.unknowns, *symbols_in(short)}
+        self._purifier = purifier = _Freezer(statement.ranges, moving, summed)
         conditions = [part.mapped(purifier) for part in statement.given]
         conditions += [fact for atom, fact in purifier.facts.items() if atom not in purifier.inexact]
         held = frozenset().union(*(symbols_of(purifier.meanings[atom]) for atom in purifier.inexact))
@@ -84,6 +106,20 @@ class Elimination:
         first = {*statement.unknowns, *purifier.meanings}
         self._tiers = [2 if owner in statement.forces else int(owner not in first) for owner in self._owners]
         self._pivots = Pivots()
+        self._regular = regular
+        self._assumed: list[Factor] = []
+
+    def assumed(self) -> list[Expr]:
+        return [
+            self._start.ring.expression(factor.polynomial, self._meanings(set()))
+            for factor in dict.fromkeys(self._assumed)
+        ]
+
+    def _meanings(self, gone: Collection[Symbol]) -> list[Expr]:
+        """Each variable as a SymPy expression. What is left of a symbol that was solved for is only a scale."""
+        thaw = substitution({atom: self._purifier.meanings[atom] for atom in self._purifier.inexact})
+        distances = zip(self._owners, self._start.coordinates.distances, strict=True)
+        return [S.One if owner in gone else thaw(thaw(distance)) for owner, distance in distances]
 
     def branches(self) -> Iterator[Branch]:
         for system in self._solve(self._start.lowered()):
@@ -127,6 +163,9 @@ class Elimination:
         *lower, leading = system.ring.coefficients(factor.polynomial, variable)
         if not system.signs(leading) & ZERO:
             return None
+        if self._regular:
+            self._assumed += [part for part, _ in system.ring.factor(leading).factors if system.possible(part) & ZERO]
+            return [system.assuming(system.sign([leading], NON_ZERO))]
         tail = factor.polynomial - leading * system.ring.variables[variable] ** len(lower)
         vanishing = _without(system, factor).assuming(system.sign([leading], ZERO), system.sign([tail], ZERO))
         return [system.assuming(system.sign([leading], NON_ZERO)), vanishing]
@@ -156,9 +195,7 @@ class Elimination:
     def _branch(self, system: System) -> Branch:
         purifier, ring = self._purifier, system.ring
         gone = {self._owners[change.variable] for change in system.changes}
-        thaw = substitution({atom: purifier.meanings[atom] for atom in purifier.inexact})
-        distances = zip(self._owners, system.coordinates.distances, strict=True)
-        meanings = [S.One if owner in gone else thaw(thaw(distance)) for owner, distance in distances]
+        meanings = self._meanings(gone)
         values = {symbol: system.value(symbol) for symbol in self.statement.ranges if symbol in gone}
         solved = {s: S.Zero if v.top.is_zero() else ring.product(v, meanings) for s, v in values.items()}
         special = [factor for factor in equations(system) if self._allowed.isdisjoint(factor.degrees)]
@@ -171,6 +208,12 @@ class Elimination:
         return Branch(
             solved, tuple(closing.items()), free, tuple(ring.expression(f.polynomial, meanings) for f in special)
         )
+
+
+def is_plain_sum(expr: Expr) -> bool:
+    """Whether it is a sum such as 1 − p, μ + γ or μ^α + γ^α."""
+    terms = (term.as_coeff_Mul()[1] for term in expr.args)
+    return all(term.is_Atom or (term.is_Pow and not term.exp.is_Integer and term.base.is_Atom) for term in terms)
 
 
 def _without(system: System, factor: Factor) -> System:
@@ -186,15 +229,32 @@ def constraints(statement: Statement) -> Statement:
     return Statement(all_of([]), tuple(given), bounds, statement.unknowns, statement.forces)
 
 
+@lru_cache(maxsize=32)
+def general_branches(equalities: Statement) -> tuple[Branch, ...]:
+    """The solutions for the unknowns, less those that exist only where the other symbols meet an equation."""
+    for coarse in (True, False) if len(equalities.ranges) > len(equalities.unknowns) + FEW_SYMBOLS else (False,):
+        found = tuple(branch for branch in Elimination(equalities, coarse=coarse).branches() if branch.is_general)
+        divisors = domain(expr for branch in found for expr in branch.solved.values())
+        leading = [terms[-1] for branch in found for _, terms in branch.closing]
+        if found and not any(
+            map(
+                is_zero, [*expressions_in(divisors), *leading, *(v for b in found for v in b.solved.values() if v != 0)]
+            )
+        ):
+            break
+    return found
+
+
 @lru_cache(maxsize=64)
 def charts(equalities: Statement) -> tuple[Branch, ...]:
     """Ways to meet the equations by choosing some symbols freely and computing the others."""
     found: list[Branch] = []
-    try:
-        general = (branch for branch in Elimination(equalities, any_symbol=True).branches() if not branch.special)
-        found.extend(islice(general, MOST_CHARTS))
-    except (OutOfReachError, UndefinedError):
-        pass  # the charts found so far are good
+    for coarse in (True, False):
+        with suppress(OutOfReachError, UndefinedError):  # the charts found so far are good
+            branches = Elimination(equalities, any_symbol=True, coarse=coarse, regular=True).branches()
+            found.extend(islice((branch for branch in branches if branch.is_general), MOST_CHARTS))
+        if found:
+            break
     return tuple(found)
 
 

@@ -27,7 +27,7 @@ UNTESTED = Decision(Outcome.UNKNOWN, "no values were found that meet its conditi
 
 def decide(statement: Statement, *, thorough: bool = True) -> Decision:
     """A statement that has nothing to hold of is vacuous, never proved."""
-    decision = _decide(statement, thorough)
+    decision = _decide(statement, thorough, True)
     if decision.refuted:
         return decision
     some = prove(statement.concluding(FALSE), thorough=thorough)
@@ -40,11 +40,13 @@ def decide(statement: Statement, *, thorough: bool = True) -> Decision:
 
 def prove(statement: Statement, *, thorough: bool = True) -> Decision:
     """For lemmas: proved even if vacuously, and with no care for how long a witness is."""
-    return _decide(statement, thorough, shorten=False)
+    return _decide(statement, thorough, False)
 
 
 @lru_cache(maxsize=1024)
-def _decide(statement: Statement, thorough: bool, shorten: bool = True) -> Decision:
+def _decide(statement: Statement, thorough: bool, shorten: bool) -> Decision:
+    if thorough and (quick := _decide(statement, False, shorten)).outcome is not Outcome.UNKNOWN:
+        return quick
     return next(attempts(statement, thorough=thorough, shorten=shorten))
 
 

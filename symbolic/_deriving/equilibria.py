@@ -14,7 +14,7 @@ from symbolic._algebra.polynomials import factored
 from symbolic._algebra.reals import RealRoot
 from symbolic._algebra.signs import FROM_ZERO, NON_NEGATIVE
 from symbolic._deciding.conditions import FALSE, Sign
-from symbolic._deciding.eliminating import Branch, Elimination, constraints, solutions
+from symbolic._deciding.eliminating import Branch, constraints, general_branches, solutions
 from symbolic._deciding.procedure import prove
 from symbolic._deciding.statement import Statement
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics
@@ -70,9 +70,7 @@ def _derive(dynamics: Dynamics, at: str) -> Iterator[Equilibrium]:
         yield from (Equilibrium({s: in_radicals(substitution(p)(put(s))) for s in dynamics.states}) for p in points)
         return
     forces = dynamics.forces(merged=True)[1] if at == ENDEMIC else {}
-    for branch in Elimination(statement).branches():
-        if branch.special:  # it exists only where the parameters meet an equation
-            continue
+    for branch in general_branches(statement):
         for values, closing in (
             _with_radicals(dynamics, branch) if at == DISEASE_FREE else [(branch.solved, branch.closing)]
         ):

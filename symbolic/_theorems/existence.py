@@ -14,6 +14,7 @@ from itertools import chain, islice
 from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
 from symbolic._algebra.expressions import Point, derivative, substitute, substitution, symbols_of
+from symbolic._algebra.polynomials import is_zero
 from symbolic._algebra.signs import ABOVE_ZERO, NEGATIVE, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO
 from symbolic._deciding.conditions import FALSE, TRUE, Condition, Sign, all_of, any_of, domain, is_equation
 from symbolic._deciding.eliminating import Elimination, constraints
@@ -64,19 +65,31 @@ class Reduction:
     point: Point
     t: Symbol
     coefficients: tuple[Expr, ...]
+    regular: tuple[Condition, ...]
+    """No equilibrium is lost where these hold."""
 
     @staticmethod
     def of(scope: Scope) -> Reduction | None:
         statement = scope.statement(FALSE, ENDEMIC, merged=True)
-        equalities = constraints(statement)
-        own = tuple(part for part in equalities.given if not part.symbols().isdisjoint(statement.unknowns))
-        branches = [b for b in Elimination(replace(equalities, given=own)).branches() if not b.special]
-        if len(branches) != 1 or branches[0].free or len(branches[0].closing) > 1:
-            return None
-        t, coefficients = (
-            branches[0].closing[0] if branches[0].closing else (Dummy("t", dummy_index=0), (-S.One, S.One))
-        )
-        return Reduction(scope, statement, branches[0].solved, t, coefficients)
+        own = tuple(part for part in statement.given if not part.symbols().isdisjoint(statement.unknowns))
+        for coarse in (True, False):
+            elimination = Elimination(constraints(replace(statement, given=own)), coarse=coarse, regular=True)
+            branches = list(elimination.branches())
+            general = [branch for branch in branches if branch.is_general]
+            regular = [Sign(expr, NON_ZERO) for expr in elimination.assumed()]
+            if (
+                len(general) != 1
+                or general[0].free
+                or len(general[0].closing) > 1
+                or any(is_zero(r.expr) for r in regular)
+            ):
+                continue
+            others = [any_of(Sign(expr, NON_ZERO) for expr in b.special) for b in branches if b is not general[0]]
+            t, coefficients = (
+                general[0].closing[0] if general[0].closing else (Dummy("t", dummy_index=0), (-S.One, S.One))
+            )
+            return Reduction(scope, statement, general[0].solved, t, coefficients, (*regular, *others))
+        return None
 
     def value(self, at: Expr) -> Expr:
         return Add(*(c * at**k for k, c in enumerate(self.coefficients)))
@@ -145,11 +158,18 @@ class Reduction:
     def complete(self, thorough: bool) -> Decision:
         """Whether every endemic equilibrium arises from a root t > 0."""
         statement = self.statement
-        closing = [Sign(self.t, POSITIVE), Sign(self.value(self.t), ZERO)] if self.t in statement.unknowns else []
-        needs = [*domain(self.point.values()), *closing, all_of(Sign(s - v, ZERO) for s, v in self.point.items())]
         ranges = {**self.scope.dynamics.ranges, **statement.ranges}
-        lemmas = (Statement.of(need, statement.given, ranges, statement.unknowns, statement.forces) for need in needs)
-        return together(prove(lemma, thorough=thorough) for lemma in lemmas)
+        present = Sign(Add(*(self.point.get(state, state) for state in self.scope.dynamics.infected)), POSITIVE)
+
+        def need(conclusion: Condition, given: Sequence[Condition]) -> Decision:
+            anywhere = prove(
+                Statement.of(conclusion, [*self.scope.statement(TRUE).given, *given], ranges), thorough=False
+            )
+            lemma = Statement.of(conclusion, statement.given, ranges, statement.unknowns, statement.forces)
+            return anywhere if anywhere.proved else prove(lemma, thorough=thorough)
+
+        positive = [need(Sign(self.t, POSITIVE), [present])] if self.t in statement.unknowns else []
+        return together(chain(positive, (need(condition, []) for condition in self.regular)))
 
     def at_most_one(self, thorough: bool) -> Iterator[Decision]:
         """Attempts: by Descartes' rule of signs, and by looking for a second admissible root."""
