@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from verify.formulas import tree
 from verify.formulas.tree import Name, Node, Number
 from verify.importers.drafts import Entry
-from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, reached
+from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, is_total, reached
 from verify.importers.manuscript.attribution import DoubtError
 from verify.importers.manuscript.claims import Claims, Meanings
 from verify.importers.manuscript.models import Model
@@ -119,7 +119,7 @@ def _check_no_assumption(claims: Claims, model: Model, statement: Statement, nam
     for other in claims.document.between(model.system.start, statement.start):
         if other.subject in model.parameters and other.subject not in names:
             value = model.notation.attempt(other.sides[1])
-            if value and (value == Number("1") or tree.names(value)):
+            if value and (value == Number("1") or tree.names(value)) and not is_total(value, model.states):
                 raise DoubtError(f"it lacks {other.subject}, which is fixed at {claims.document.place(other)}")
 
 

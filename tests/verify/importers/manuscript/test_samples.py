@@ -80,7 +80,9 @@ def test_markdown_that_builds_its_system_in_steps_and_has_a_typo(drafted):
 
 
 def test_text_pasted_from_a_pdf(drafted):
-    model = drafted(SAMPLES / "pasted.txt")["models"]["main"]
+    draft = drafted(SAMPLES / "pasted.txt")
+    model = draft["models"]["main"]
+    assert list(draft["claims"]) == ["dfe", "r0"]
     assert model["equations"] == {"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "R": "gamma*I"}
     assert model["disease_free"] == {"S": "N", "I": "0", "R": "0"}
     assert model["definitions"] == {"R0": "beta/gamma"}
