@@ -13,7 +13,7 @@ from verify.formulas.tree import names
 from verify.paper import Paper
 
 
-def _worded(model: Model, fault: Fault) -> str:
+def worded(model: Model, fault: Fault) -> str:
     state, *others = map(str, fault.states)
     first, *rest = (to_text(tree) if (tree := as_tree(model.brief(term))) else "a long term" for term in fault.terms)
     if fault.kind == "negative":
@@ -31,7 +31,7 @@ def _remarks(paper: Paper, name: str) -> Iterator[Remark]:
             )
     with suppress(SymbolicError):
         model = paper.models[name]
-        yield from (Remark(name, f.kind, tuple(map(str, f.states)), _worded(model, f)) for f in model.faults())
+        yield from (Remark(name, f.kind, tuple(map(str, f.states)), worded(model, f)) for f in model.faults())
 
 
 def model_remarks(paper: Paper) -> tuple[Remark, ...]:
