@@ -12,6 +12,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """No test reads or fills the user's cache of results."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EPIERRATA_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def audited():
     """The audit of a bundled paper or a test case, made once."""

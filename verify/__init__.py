@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from verify.errors import EpierrataError, InputError
     from verify.paper import Paper
     from verify.reading import load
-    from verify.running.checking import check
+    from verify.running.checking import check, check_all
 
 __all__ = [
     "Audit",
@@ -22,6 +22,7 @@ __all__ = [
     "Severity",
     "Verdict",
     "check",
+    "check_all",
     "load",
 ]
 
@@ -36,6 +37,7 @@ _HOMES = {
     "Severity": "audit",
     "Verdict": "audit",
     "check": "running.checking",
+    "check_all": "running.checking",
     "load": "reading",
 }
 

@@ -7,22 +7,31 @@ from dataclasses import replace
 
 from verify.audit import Audit
 from verify.causes import explain
-from verify.cross_checks import cross_checks
 from verify.examining import examine, scenario_readings
 from verify.formulas import to_text
 from verify.paper import Paper
 from verify.remarks import assumptions, model_remarks
-from verify.steps import Runner, StepError, run_here
+from verify.steps import Noting, Runner, StepError, run_here
 
 
-def audit(paper: Paper, run: Runner = run_here) -> Audit:
-    readings = scenario_readings(paper, run)
+def audit(paper: Paper, run: Runner = run_here, *, cross_check: bool = True) -> Audit:
+    """A claim's step that fails leaves it undecided. Any other is listed in `Audit.unfinished`."""
+    noted = Noting(run)
+    readings = scenario_readings(paper, noted)
     values = {name: {key: to_text(node) for key, node in own[0].values.items()} for name, own in readings.items()}
     result = Audit(paper, examine(paper, paper.claims, readings, run), values=values)
     with suppress(StepError):
-        result = replace(result, assumptions=run("listing assumptions", assumptions, paper))
-        result = replace(result, remarks=run("checking the models", model_remarks, paper))
-    result = explain(result, readings, run)
+        result = replace(result, assumptions=noted("listing assumptions", assumptions, paper))
     with suppress(StepError):
-        result = replace(result, cross_checks=run("cross-checking by integration", cross_checks, result, readings))
-    return result
+        result = replace(result, remarks=noted("checking the models", model_remarks, paper))
+    # The search for causes is made of steps of its own, which are the ones under the clock.
+    here = Noting(run_here)
+    with suppress(StepError):
+        result = here("tracing root causes", explain, result, readings, noted)
+    if cross_check:
+        from verify.cross_checks import cross_checks
+
+        with suppress(StepError):
+            checks = noted("cross-checking by integration", cross_checks, result, readings)
+            result = replace(result, cross_checks=checks)
+    return replace(result, unfinished=(*noted.unfinished, *here.unfinished))

@@ -97,9 +97,20 @@ class Claim:
     of: Node | None = None
     parameter: str | None = None
     time: Node | None = None
-    """A constant; ``None`` on a trajectory claim means infinity."""
+    """A constant; ``None`` on a trajectory claim means infinity. On a comparison it is always finite."""
     tolerance: Fraction | None = None
     """Relative: ``"5%"`` is 1/20."""
+    until: Node | None = None
+    """The end of the time in which a peak is sought; ``None`` is all time."""
+    across: str | tuple[str, ...] | None = None
+    """What a comparison runs over: ``"orders"``, or scenarios, the first of which is then its ``scenario``."""
+    peak: str | None = None
+    rule: str | None = None
+    step: str | None = None
+    index: str | None = None
+    target: Node | None = None
+    scale: Node | None = None
+    over_gamma: Node | None = None
 
 
 @dataclass(frozen=True)
@@ -132,6 +143,10 @@ class Paper:
     """SHA-256 of the decoded text, with line ends as LF."""
     unreviewed: bool = False
     """Whether it was drafted from a manuscript and no one has proofread it."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Models are built again on the other side, where they are needed at all.
+        return {key: value for key, value in vars(self).items() if key != "models"}
 
     @cached_property
     def models(self) -> Mapping[str, Model]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
+from verify.audit import Unfinished
+
 T = TypeVar("T")
 
 
@@ -25,5 +27,23 @@ def run_here(label: str, function: Callable[..., T], /, *args: Any, **options: A
     """Runs a step in this process, with no clock."""
     try:
         return function(*args, **options)
+    except StepError:
+        raise
     except Exception as error:
         raise StepError(f"{type(error).__name__}: {error}", internal=True) from error
+
+
+class Noting:
+    """A runner that keeps a note of each step that gives no result, whether or not its caller can do without it."""
+
+    def __init__(self, run: Runner) -> None:
+        self._run = run
+        self.unfinished: tuple[Unfinished, ...] = ()
+
+    def __call__(self, label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
+        try:
+            return self._run(label, function, *args, **options)
+        except StepError as error:
+            if (note := Unfinished(label, error.reason, error.internal)) not in self.unfinished:
+                self.unfinished += (note,)
+            raise

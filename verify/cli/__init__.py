@@ -7,6 +7,7 @@ Each command is the ``command`` of a module here, which is imported only when it
 from __future__ import annotations
 
 import keyword
+import os
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
@@ -15,8 +16,10 @@ import click
 
 from verify.cli.console import BAD_INPUT, INTERRUPTED, complain, prepare_streams
 from verify.errors import EpierrataError
+from verify.running import ONE_THREAD
 
 COMMANDS = {
+    "report": "Write erratum reports, by default of the bundled papers.",
     "check": "Print each claim's verdict, and the errata.",
     "import": "Draft a paper file from LaTeX, Markdown or SBML.",
     "new": "Write a commented paper file to start from.",
@@ -40,6 +43,9 @@ class _Commands(click.Group):
 
     def invoke(self, context: click.Context) -> Any:
         prepare_streams()
+        # The count is read once, when NumPy is first imported.
+        for name, count in ONE_THREAD.items():
+            os.environ.setdefault(name, count)
         try:
             return super().invoke(context)
         except EpierrataError as error:

@@ -3,37 +3,61 @@
 from __future__ import annotations
 
 import json
+import shutil
+import textwrap
+from contextlib import closing
+from dataclasses import asdict
+from typing import Any
 
 import click
 
-from verify.cli.console import BAD_INPUT, REFUTED, complain, say
-from verify.errors import InputError
+from verify.cli.batching import batch_options, files_of, run_batch
+from verify.cli.console import BAD_INPUT, REFUTED, say
+from verify.errors import InputError, Problem
+
+
+class _JsonPrinter:
+    """Prints the one object a paper at a time, so that a batch is never held in memory."""
+
+    def __init__(self) -> None:
+        from verify.report.as_json import FORMAT
+
+        self._separator = "\n"
+        say(f'{{"format": {FORMAT}, "papers": [', end="")
+
+    def paper(self, paper: dict[str, Any]) -> None:
+        say(self._separator + textwrap.indent(json.dumps(paper, indent=2), "  "), end="")
+        self._separator = ",\n"
+
+    def close(self, problems: list[Problem]) -> None:
+        say(f'\n], "problems": {json.dumps(list(map(asdict, problems)), indent=2)}}}')
 
 
 @click.command("check")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.argument("arguments", metavar="FILE...", nargs=-1, required=True)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(files: tuple[str, ...], as_json: bool) -> None:
-    """Print each claim's verdict, and the errata.
+@batch_options
+def command(arguments: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Print each claim's verdict, and the errata. A FILE may be a folder.
 
-    The exit status is 0 if nothing is refuted, 1 if something is, and 2 on bad input.
+    The exit status is 0 if nothing is refuted, 1 if something is, and 2 if any input is bad.
     """
-    import verify
-    from verify.report.as_json import document, paper_json
     from verify.report.terminal import terminal_view
 
-    status, papers = 0, []
-    for file in files:
-        try:
-            audit = verify.check(verify.load(file))
-        except InputError as error:
-            complain(str(error))
-            status = BAD_INPUT
-            continue
-        status = max(status, REFUTED if audit.refuted else 0)
-        papers.append(paper_json(audit))
-        if not as_json:
-            say(terminal_view(papers[-1]))
-    if as_json:
-        say(json.dumps(document(papers), indent=2))
-    raise SystemExit(status)
+    files = files_of(arguments)
+    printer = _JsonPrinter() if as_json else None
+    refuted, problems = False, list[Problem]()
+    with closing(run_batch(files, reports=False, **options)) as entries:
+        for entry in entries:
+            if isinstance(entry.result, InputError):
+                problems += entry.result.problems
+                continue
+            paper = entry.result.paper
+            refuted |= any(claim["verdict"] == "refuted" for claim in paper["claims"])
+            if printer:
+                printer.paper(paper | {"source": entry.source})
+            else:
+                say(terminal_view(paper, min(shutil.get_terminal_size((100, 0)).columns, 120)))
+    if printer:
+        printer.close(problems)
+    raise SystemExit(BAD_INPUT if problems else REFUTED if refuted else 0)

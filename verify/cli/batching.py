@@ -1,0 +1,95 @@
+"""What ``check`` and ``report`` share: their options, and a batch's progress and complaints."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from verify.cli.console import complain
+from verify.errors import InputError
+from verify.running import TIMEOUT
+
+if TYPE_CHECKING:
+    from verify.running.batch import Entry, Result
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _seconds(context: click.Context, option: click.Parameter, value: float) -> float:
+    if math.isnan(value) or value <= 0:
+        raise click.BadParameter("it must be above 0")
+    return value
+
+
+def batch_options(command: F) -> F:
+    options = (
+        click.option(
+            "--timeout",
+            metavar="SECONDS",
+            type=float,
+            default=TIMEOUT,
+            callback=_seconds,
+            help=f"Time for each claim, after which it is undecided.  [default: {TIMEOUT}]",
+        ),
+        click.option(
+            "-j", "--jobs", metavar="N", type=click.IntRange(min=1), help="Papers at once.  [default: one per core]"
+        ),
+        click.option("--no-cache", is_flag=True, help="Audit unchanged papers again, and keep no results."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def files_of(arguments: Sequence[str], *, without: Path | None = None) -> list[str]:
+    """The arguments with each folder's files in its place."""
+    from verify.running.inputs import expand
+
+    files = []
+    for argument in arguments:
+        found = expand(argument, without=without)
+        files += map(os.fspath, found.files)
+        if found.left_out:
+            complain(
+                f"{argument}: only its paper files are read; name a manuscript to audit it ({found.left_out} here)"
+            )
+    return files
+
+
+def run_batch(
+    files: Sequence[str], *, reports: bool, timeout: float, jobs: int | None, no_cache: bool
+) -> Iterator[Entry]:
+    """Each file's entry, once any complaint about it has been printed."""
+    from verify.cli.progress import Progress
+    from verify.running.batch import Batch, available_cores
+    from verify.running.cache import Cache, code_version, default_folder
+
+    cache = None if no_cache else Cache(default_folder(), code_version())
+    with Progress(len(files)) as progress:
+        batch = Batch(reports, timeout, jobs or available_cores(), cache, progress.describe)
+        with closing(batch.run(files)) as entries:
+            for entry in entries:
+                with progress.advancing():
+                    if isinstance(entry.result, InputError):
+                        complain(str(entry.result))
+                    else:
+                        _mention_gaps(entry.source, entry.result)
+                    yield entry
+
+
+def _mention_gaps(source: str, result: Result) -> None:
+    paper = result.paper
+    if paper["unreviewed"]:
+        complain(f"{source}: the transcription is unreviewed; proofread it with `epierrata show`")
+    for claim in paper["claims"]:
+        if claim["internal_error"]:
+            complain(f"{source}: {claim['id']}: {claim['message']}")
+    for step in paper["unfinished"]:
+        advice = "this is a bug in epierrata: please report it" if step["internal_error"] else "raise --timeout"
+        complain(f"{source}: the step “{step['step']}” did not finish ({step['reason']}); {advice}")

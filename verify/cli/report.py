@@ -1,0 +1,90 @@
+"""``epierrata report``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from verify.cli.batching import batch_options, files_of, run_batch
+from verify.cli.console import BAD_INPUT, complain, harmless, say
+from verify.errors import InputError, Problem
+from verify.running.writing import make_folder, write_files
+
+
+def _identity(path: str | Path) -> object:
+    """The same for all the names of one file."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+
+
+class _Shelf:
+    """The folder of reports. No report replaces an input, or another report of the same run."""
+
+    def __init__(self, folder: Path, inputs: Iterable[str]) -> None:
+        make_folder(folder)
+        self._folder = folder
+        self._taken = {_identity(file): "is an input" for file in inputs}
+        self._taken.pop(None, None)
+
+    def put(self, files: Mapping[str, str]) -> None:
+        paths = {self._folder / name: text for name, text in files.items()}
+        for path in paths:
+            if what := self._taken.get(_identity(path)):
+                cause = f"a report would replace this file, which {what}"
+                raise InputError([Problem(str(path), cause, "choose another folder with --out, or another id")])
+        write_files(paths)
+        self._taken |= {_identity(path): "is another paper's report" for path in paths}
+
+
+@click.command("report")
+@click.argument("arguments", metavar="[FILE...]", nargs=-1)
+@click.option(
+    "--out",
+    "-o",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="reports",
+    help="The folder to write to.  [default: reports]",
+)
+@batch_options
+def command(arguments: tuple[str, ...], out: Path, **options: Any) -> None:
+    """Write each paper's erratum report, and an index. A FILE may be a folder; with none, the bundled papers.
+
+    The exit status is 0 whatever is found, and 2 if any input is bad.
+    """
+    from verify.reading import bundled
+    from verify.report.terminal import tally
+
+    files = list({_identity(file) or file: file for file in files_of(arguments or bundled(), without=out)}.values())
+    shelf, summaries = _Shelf(out, files), []
+    with closing(run_batch(files, reports=True, **options)) as entries:
+        for entry in entries:
+            if isinstance(result := entry.result, InputError):
+                continue
+            name = result.paper["id"]
+            if entry.renamed_from:
+                complain(f"{entry.source}: the name {entry.renamed_from} is taken, so it is reported as {name}")
+            try:
+                shelf.put(result.files)
+            except InputError as error:
+                complain(str(error))
+                continue
+            summaries.append(result.summary)
+            say(f"{name}: {tally(result.paper)}{'; unchanged' * entry.unchanged}")
+    if summaries:
+        from verify.report import render_index
+
+        index = render_index(summaries)
+        shelf.put(index)
+        say(harmless(f"Start at {' or '.join(str(out / name) for name in index if not name.endswith('.json'))}"))
+    if len(summaries) < len(files):
+        complain(f"{len(files) - len(summaries)} of {len(files)} files got no report.")
+        raise SystemExit(BAD_INPUT)

@@ -1,0 +1,139 @@
+"""Takes many files to their results, in order, holding only a few in memory at a time."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, count
+from typing import Any
+
+from verify.audit import Audit
+from verify.errors import InputError
+from verify.paper import Paper
+from verify.running import TIMEOUT
+from verify.running.cache import Cache
+from verify.running.clock import at_least_default, clocked
+from verify.running.inputs import Source, failure, read
+from verify.running.pool import WorkerPool, finished, in_order
+from verify.steps import Noting, StepError, run_here
+
+_AHEAD = 8
+"""Papers in hand for each job, so that one slow paper does not idle the others."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """All that the commands need of an audit, as plain data."""
+
+    paper: dict[str, Any]
+    """See `verify.report.as_json`."""
+    complete: bool
+    """Whether every step gave its result. Otherwise another run might find more."""
+    files: dict[str, str] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """How one file fared."""
+
+    source: str
+    result: Result | InputError
+    unchanged: bool = False
+    renamed_from: str = ""
+    """The paper's own id, where its reports could not be named by it."""
+
+
+def produce(paper: Paper, *, reports: bool, timeout: float, on_step: Callable[[str], None] | None = None) -> Result:
+    with clocked(timeout, on_step) as clock:
+        from verify.auditing import audit
+        from verify.report.as_json import paper_json
+
+        run = Noting(clock)
+        result = audit(paper, run, cross_check=reports)
+    files, summary = {}, {}
+    if reports:
+        with clocked(at_least_default(timeout), on_step) as clock:
+            files, summary = clock("writing the report", _render, result)
+    return Result(paper_json(result), not run.unfinished and not result.unfinished, files, summary)
+
+
+def _render(audit: Audit) -> tuple[dict[str, str], dict[str, Any]]:
+    from verify.report import render, summarise
+
+    return render(audit), summarise(audit)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class _Ticket:
+    source: str
+    key: object = None
+    unchanged: bool = False
+    renamed_from: str = ""
+
+
+@dataclass
+class Batch:
+    reports: bool = False
+    """Whether to cross-check each paper and render its reports."""
+    timeout: float = TIMEOUT
+    jobs: int = 1
+    cache: Cache | None = None
+    on_step: Callable[[str], None] | None = None
+    _names: set[str] = field(default_factory=lambda: {"index"})
+
+    def run(self, sources: Sequence[Source]) -> Iterator[Entry]:
+        jobs = min(self.jobs, len(sources))
+        with WorkerPool(jobs) if jobs > 1 else nullcontext() as pool:
+            submitted = (self._submit(source, pool) for source in sources)
+            for ticket, future in in_order(submitted, _AHEAD * jobs):
+                try:
+                    result = future.result()
+                except StepError as error:
+                    result = failure(ticket.source, "its audit stopped", error)
+                if self.cache and isinstance(result, Result) and result.complete and not ticket.unchanged:
+                    self.cache.put(ticket.key, vars(result))
+                yield Entry(ticket.source, result, ticket.unchanged, ticket.renamed_from)
+        if self.cache:
+            self.cache.trim()
+
+    def _submit(self, source: Source, pool: Executor | None) -> tuple[_Ticket, Future[Result | InputError]]:
+        ticket = _Ticket(os.fspath(source))
+        try:
+            paper = read(source, self.timeout)
+        except InputError as error:
+            return ticket, finished(error)
+        if self.reports and (name := self._free_name(paper.id)) != paper.id:
+            ticket, paper = replace(ticket, renamed_from=paper.id), replace(paper, id=name)
+        ticket = replace(ticket, key=[paper.digest, paper.id, paper.source, paper.unreviewed, self.reports])
+        if self.cache and (kept := self.cache.get(ticket.key)):
+            return replace(ticket, unchanged=True), finished(Result(**kept))
+        work = partial(produce, paper, reports=self.reports, timeout=self.timeout)
+        if pool:
+            return ticket, pool.submit(work)
+        on_step = self.on_step and partial(_step_of, self.on_step, paper.id)
+        try:
+            return ticket, finished(run_here("auditing", work, on_step=on_step))
+        except StepError as error:
+            return ticket, finished(failure(ticket.source, "its audit stopped", error))
+
+    def _free_name(self, wanted: str) -> str:
+        """Some file systems tell neither case nor the forms of an accented letter apart."""
+        for name in chain([wanted], (f"{wanted}-{number}" for number in count(2))):
+            if (folded := unicodedata.normalize("NFKD", name).casefold()) not in self._names:
+                break
+        self._names.add(folded)
+        return name
+
+
+def _step_of(show: Callable[[str], None], paper: str, step: str) -> None:
+    show(f"{paper}: {step}")

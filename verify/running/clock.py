@@ -1,0 +1,68 @@
+"""The `Runner` that gives each step a time limit."""
+
+from __future__ import annotations
+
+import atexit
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from verify.running import TIMEOUT
+from verify.running.worker import Worker
+from verify.steps import Runner, StepError, run_here
+
+T = TypeVar("T")
+
+
+# By process, since a forked child inherits its parent's workers and must leave them alone.
+_idle: defaultdict[int, list[Worker]] = defaultdict(list)
+
+
+@atexit.register
+def _close_idle() -> None:
+    for worker in _idle.pop(os.getpid(), ()):
+        worker.close()
+
+
+@dataclass(frozen=True)
+class _Clock:
+    worker: Worker
+    seconds: float
+    on_step: Callable[[str], None] | None = None
+
+    def __call__(self, label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
+        if self.on_step:
+            self.on_step(label)
+        return self.worker.call(self.seconds, function, *args, **options)
+
+
+@contextmanager
+def clocked(seconds: float | None, on_step: Callable[[str], None] | None = None) -> Iterator[Runner]:
+    """A runner with a worker to itself. The worker then waits for the next audit, which need not start one.
+
+    With no limit, the steps run in this process.
+    """
+    if seconds is None:
+        yield run_here
+        return
+    idle = _idle[os.getpid()]
+    try:
+        worker = idle.pop()
+    except IndexError:
+        worker = Worker(preload="verify.auditing")
+    try:
+        # Its imports then overlap ours. If it cannot start, each step will say so.
+        with suppress(StepError):
+            worker.start()
+        yield _Clock(worker, seconds, on_step)
+    finally:
+        worker.rest()
+        idle.append(worker)
+
+
+def at_least_default(seconds: float | None) -> float | None:
+    """The limit for a step without which there is no result at all: a short limit on claims must not cost that."""
+    return None if seconds is None else max(seconds, TIMEOUT)

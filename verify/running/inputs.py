@@ -1,0 +1,108 @@
+"""From what the user names to papers: folders are searched, and manuscripts are drafted under a clock."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from verify.errors import InputError, Problem
+from verify.paper import Paper
+from verify.running.clock import at_least_default, clocked
+from verify.steps import StepError
+
+Source = str | os.PathLike[str]
+
+_MANUSCRIPTS = (".tex", ".md", ".xml", ".sbml")
+_NOT_PAPERS = ("pyproject.toml", "readme.md")
+
+
+@dataclass(frozen=True)
+class Found:
+    files: tuple[Source, ...]
+    left_out: int = 0
+    """Manuscripts in a folder that also has paper files."""
+
+
+def expand(source: Source, *, without: Path | None = None) -> Found:
+    """A folder stands for the paper files under it or, if it has none, for its manuscripts and SBML models.
+
+    A folder with neither stands for itself, and `read` refuses it.
+    """
+    if _is_bundled(source) or not os.path.isdir(source):
+        return Found((source,))
+    files = list(_walk(Path(source), without))
+    papers = [file for file in files if file.suffix.lower() == ".toml"]
+    # Beside a LaTeX document, the other .tex files are its parts.
+    whole = {file for file in files if _is_document(file)}
+    roots = {file.parent for file in whole}
+    manuscripts = [
+        file
+        for file in files
+        if file.suffix.lower() in _MANUSCRIPTS
+        and (file.suffix.lower() != ".tex" or file in whole or roots.isdisjoint(file.parents))
+    ]
+    return Found(tuple(map(str, papers or manuscripts)) or (source,), len(manuscripts) if papers else 0)
+
+
+def _is_bundled(source: Source) -> bool:
+    from verify.reading import bundled
+
+    return isinstance(source, str) and source in bundled()
+
+
+def _walk(folder: Path, without: Path | None) -> Iterator[Path]:
+    skipped = without and os.path.realpath(without)
+    for parent, folders, files in os.walk(folder):
+        folders[:] = sorted(
+            name for name in folders if name[0] != "." and os.path.realpath(os.path.join(parent, name)) != skipped
+        )
+        yield from (Path(parent, name) for name in sorted(files) if name[0] != "." and name.lower() not in _NOT_PAPERS)
+
+
+def _is_document(file: Path) -> bool:
+    if file.suffix.lower() == ".tex":
+        from verify.reading import decode, read_bytes
+
+        with suppress(InputError):
+            return "\\documentclass" in decode(read_bytes(file), str(file))
+    return False
+
+
+def read(source: Source, timeout: float | None) -> Paper:
+    """As `verify.load`, except that a hang or a bug of ours is an `InputError` too."""
+    from verify.reading.loading import DRAFTED
+
+    name = os.fspath(source)
+    if not _is_bundled(source) and os.path.isdir(source):
+        raise InputError([Problem(name, "this folder has no paper file or manuscript", "name another")])
+    # A paper file's reading is bounded by the limits on its size. Drafting does algebra.
+    drafted = Path(name).suffix.lower() in DRAFTED
+    try:
+        with clocked(at_least_default(timeout) if drafted else None) as run:
+            paper = run("reading", _load, source, os.getcwd() if drafted else None)
+    except StepError as error:
+        raise failure(name, "it could not be read", error) from None
+    if isinstance(paper, InputError):
+        raise paper
+    return paper
+
+
+def failure(source: str, what: str, error: StepError) -> InputError:
+    """For a step without which a file has no result at all."""
+    mend = "this is a bug in epierrata: please report it" if error.internal else "raise --timeout"
+    return InputError([Problem(source, f"{what} ({error.reason})", mend)])
+
+
+def _load(source: Source, folder: str | None) -> Paper | InputError:
+    from verify.reading import load
+
+    if folder:
+        # A worker may have been started before the caller changed its folder.
+        os.chdir(folder)
+    try:
+        return load(source)
+    except InputError as error:
+        return error

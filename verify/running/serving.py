@@ -1,0 +1,66 @@
+"""The worker process: it runs one call after another, and never outlives the process that started it."""
+
+from __future__ import annotations
+
+import faulthandler
+import os
+import pickle
+import signal
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+from queue import SimpleQueue
+from typing import IO
+
+from verify.running.frames import receive, send
+
+STARTED = b""
+"""Sent once a call's modules are imported, so that start-up does not count against its clock."""
+_GRACE = 5
+_PR_SET_PDEATHSIG = 1
+
+
+def serve(preload: str) -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
+    # Nothing that a library prints or reads may pass through those pipes.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    _die_with_parent()
+    inbox: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    # The call that needs a broken module will report it.
+    with suppress(Exception):
+        import_module(preload)
+    while True:
+        send(replies, _answer(inbox.get(), replies))
+
+
+def _die_with_parent() -> None:
+    """`_listen` notices a dead parent only while Python code runs. Linux can also stop a long call into C."""
+    if sys.platform == "linux":
+        with suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
+    while (request := receive(requests)) is not None:
+        inbox.put(request)
+    os._exit(0)
+
+
+def _answer(request: bytes, replies: IO[bytes]) -> bytes:
+    """The pair (True, result) or (False, what went wrong)."""
+    try:
+        function, args, options, seconds = pickle.loads(request)
+        send(replies, STARTED)
+        if seconds is not None:
+            # This watchdog needs no interpreter lock, so on any system it ends an orphan that is stuck in C.
+            faulthandler.dump_traceback_later(seconds + _GRACE, exit=True)
+        return pickle.dumps((True, function(*args, **options)))
+    except Exception as error:
+        return pickle.dumps((False, f"{type(error).__name__}: {error}"))
+    finally:
+        faulthandler.cancel_dump_traceback_later()

@@ -1,0 +1,165 @@
+"""Runs calls in another process, which can be stopped whatever it is doing.
+
+`multiprocessing` would import the user's script again in the child, which breaks a script with no ``__main__`` guard,
+and it may not be used inside the daemon processes of a pool or a Dask cluster. So this starts a plain interpreter.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar
+
+from verify.running import ONE_THREAD
+from verify.running.frames import receive, send
+from verify.running.serving import STARTED
+from verify.steps import StepError
+
+T = TypeVar("T")
+
+_START_SECONDS = 120
+_LIFE_SECONDS = 20
+"""A worker that has worked this long is replaced at its next `rest`, so that its caches cannot grow over a batch."""
+_LONGEST_CLOCK = 10**6
+# Ctrl-C reaches the whole process group, but it is for the parent to act on.
+_BOOT = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path[:] = sys.argv[2:]
+from verify.running.serving import serve
+serve(sys.argv[1])
+"""
+
+
+class _Process:
+    """One life of a worker."""
+
+    def __init__(self, preload: str) -> None:
+        self.replies: SimpleQueue[bytes | None] = SimpleQueue()
+        self.worked = 0.0
+        born: SimpleQueue[subprocess.Popen[bytes] | OSError] = SimpleQueue()
+        # Linux kills the child when the thread that started it ends, so a thread that lasts as long starts it.
+        threading.Thread(target=self._attend, args=(preload, born), daemon=True).start()
+        if isinstance(child := born.get(), OSError):
+            raise StepError(f"a worker process could not be started ({child.strerror})", internal=True)
+        self.child = child
+
+    def _attend(self, preload: str, born: SimpleQueue[subprocess.Popen[bytes] | OSError]) -> None:
+        try:
+            child = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOT, preload, *(os.path.abspath(entry) for entry in sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                bufsize=0,
+                env={**os.environ, **ONE_THREAD, "PYTHONHASHSEED": "0"},
+            )
+        except OSError as error:
+            born.put(error)
+            return
+        born.put(child)
+        assert child.stdout
+        with child.stdout:
+            while (reply := receive(child.stdout)) is not None:
+                self.replies.put(reply)
+        self.replies.put(None)
+
+    def post(self, request: bytes) -> None:
+        assert self.child.stdin
+        # If the process has died, the missing reply says so.
+        with suppress(OSError, ValueError):
+            send(self.child.stdin, request)
+
+    def reply(self, seconds: float | None, late: StepError) -> bytes:
+        began = time.monotonic()
+        while seconds is None or time.monotonic() - began < seconds:
+            try:
+                # Windows delivers Ctrl-C only between waits.
+                reply = self.replies.get(timeout=min(seconds or 0.1, 0.1))
+            except Empty:
+                continue
+            if reply is None:
+                raise StepError(f"the worker process ended ({self._ending()})", internal=True)
+            self.worked += time.monotonic() - began
+            return reply
+        raise late
+
+    def _ending(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self.child.wait(1)
+        status = self.end()
+        with suppress(ValueError):
+            return signal.Signals(-status).name
+        return f"exit status {status}"
+
+    def end(self) -> int:
+        assert self.child.stdin
+        self.child.kill()
+        self.child.stdin.close()
+        return self.child.wait()
+
+
+class Worker:
+    """A process that stays between calls, with its imports and caches, and is started again if a call takes it down."""
+
+    def __init__(self, preload: str) -> None:
+        self._preload = preload
+        self._process: _Process | None = None
+        self._closed = False
+
+    def start(self) -> _Process:
+        """Returns at once, while the process imports ``preload``."""
+        if self._process and self._process.child.poll() is not None:
+            self._stop()
+        process = self._process = self._process or _Process(self._preload)
+        if self._closed:
+            self._stop()
+        return process
+
+    def call(self, seconds: float | None, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
+        """The function's result. Running out of time, a crash and an exception all raise `StepError`."""
+        seconds = None if seconds is None or seconds > _LONGEST_CLOCK else seconds
+        try:
+            request = pickle.dumps((function, args, options, seconds))
+        except Exception as error:
+            raise StepError(f"{type(error).__name__}: {error}", internal=True) from error
+        process = self.start()
+        try:
+            process.post(request)
+            reply = process.reply(_START_SECONDS, StepError("the worker process did not start", internal=True))
+            if reply == STARTED:
+                late = StepError(f"the time limit of {seconds or 0:g} s ran out", internal=False)
+                reply = process.reply(seconds, late)
+        except BaseException:
+            self._stop()
+            raise
+        try:
+            returned, result = pickle.loads(reply)
+        except Exception as error:
+            returned, result = False, f"{type(error).__name__}: {error}"
+        if not returned:
+            raise StepError(result, internal=True)
+        return result
+
+    def rest(self) -> None:
+        """Marks a point at which nothing that the process has cached is needed."""
+        if self._process and self._process.worked > _LIFE_SECONDS:
+            self._stop()
+
+    def close(self) -> None:
+        """Ends the process for good. Another thread may call this to cut a call short."""
+        self._closed = True
+        self._stop()
+
+    def _stop(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.end()
