@@ -154,6 +154,12 @@ class Audit:
     def __getitem__(self, claim: str) -> Finding:
         return {finding.id: finding for finding in self.findings}[claim]
 
+    def _repr_html_(self) -> str:
+        from verify.report.composing.notebook import glance
+        from verify.report.writing.html import fragment
+
+        return fragment(glance(self))
+
     @property
     def refuted(self) -> tuple[Finding, ...]:
         return tuple(finding for finding in self.findings if finding.verdict is Verdict.REFUTED)

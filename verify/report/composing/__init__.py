@@ -1,0 +1,1 @@
+"""Puts an audit into words, as a `Document`."""

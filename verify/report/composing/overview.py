@@ -1,0 +1,90 @@
+"""The opening of a report: what an editor reads in ten seconds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from verify.audit import Erratum, Severity, Verdict
+from verify.report.composing.conclusions import survival
+from verify.report.composing.references import References, badge
+from verify.report.composing.statements import statement
+from verify.report.document import Block, Facts, Link, Notice, Paragraph, Strong, Table, Text, joined
+from verify.report.summary import Summary, claim_of, count, headline, summarise
+
+UNREVIEWED: Text = [
+    Strong("Unreviewed transcription."),
+    " It was drafted by a program and no one has proofread it. Any finding may be a misreading of the paper.",
+]
+TRANSCRIPTION = (
+    "This audits a transcription of the paper, not the paper itself. "
+    "Hold each finding against the published PDF before anyone is told."
+)
+_WEIGHTS = {
+    Severity.CONCLUSION: ("conclusion is false as stated", "conclusions are false as stated"),
+    Severity.RESULT: ("printed result changes", "printed results change"),
+    Severity.TYPO: ("misprint does not carry into later work", "misprints do not carry into later work"),
+    Severity.OMISSION: ("needed item is left out", "needed items are left out"),
+    Severity.ROUNDING: ("number is off in its last digit", "numbers are off in their last digit"),
+}
+
+
+def weight(summary: Summary) -> Text:
+    """How much the errata matter."""
+    counts = Counter(erratum["severity"] for erratum in summary["errata"])
+    clauses: list[Text] = [count(counts[own], *words) for own, words in _WEIGHTS.items() if counts[own]]
+    if counts[Severity.CONCLUSION]:
+        clauses[0] = Strong(clauses[0])
+    return [joined(clauses, "; "), "."] if clauses else ""
+
+
+def _limits(summary: Summary) -> Text:
+    verdicts = summary["verdicts"]
+    parts = [
+        (verdicts["undecided"], "claim is undecided", "claims are undecided"),
+        (verdicts["unverifiable"], "claim is unverifiable", "claims are unverifiable"),
+        (summary["unchecked"], "statement is beyond this audit", "statements are beyond this audit"),
+        (summary["unfinished"], "step of the audit did not finish", "steps of the audit did not finish"),
+    ]
+    listed = joined((count(*part) for part in parts if part[0]), "; ")
+    return [listed, ". ", Link("See the list", "#not-checked"), "."] if listed else "Whatever was not transcribed."
+
+
+def _row(refs: References, erratum: Erratum) -> list[Text]:
+    claim = claim_of(refs.audit.paper, erratum)
+    what = refs.title(erratum)
+    if claim and erratum.severity is Severity.CONCLUSION:
+        what = ["False as stated: ", statement(claim, brief=True)]
+    cause = [" (follows from ", refs.erratum_links(erratum.follows_from), ")"] if erratum.follows_from else ""
+    return [refs.erratum_links([erratum.id]), badge(erratum.severity), refs.where(erratum), [what, cause]]
+
+
+def errata_table(refs: References) -> Table:
+    return Table(["Erratum", "Severity", "Where", "What"], [_row(refs, erratum) for erratum in refs.errata], "listing")
+
+
+def overview(refs: References) -> Iterator[Block]:
+    audit, summary = refs.audit, summarise(refs.audit)
+    if audit.paper.unreviewed:
+        yield Notice(UNREVIEWED, urgent=True)
+    yield Paragraph(Strong(headline(summary)), "headline")
+    verdicts = summary["verdicts"]
+    tally = joined(
+        Link(f"{verdicts[own]} {own.value}", f"#{own.value}")
+        for own in (Verdict.CONFIRMED, Verdict.REFUTED)
+        if verdicts[own]
+    )
+    restored = sum(finding.mended is Verdict.CONFIRMED for finding in audit.refuted)
+    mending = f" Of those refuted, {count(restored, 'holds', 'hold')} once the model or its values are corrected."
+    survivors, remarks = survival(refs), count(len(audit.remarks), "remark")
+    facts: list[tuple[str, Text]] = [
+        ("What is wrong", weight(summary)),
+        ("What survives", survivors and [survivors, " ", Link("See which", "#conclusions"), "."]),
+        ("Claims checked", tally and [tally, ".", mending if restored else ""]),
+        ("The model", [Link(remarks, "#remarks"), " to look at."] if audit.remarks else ""),
+        ("Not checked", _limits(summary)),
+    ]
+    yield Facts([fact for fact in facts if fact[1]], "overview")
+    if audit.errata:
+        yield errata_table(refs)
+    yield Notice(TRANSCRIPTION)

@@ -1,0 +1,57 @@
+"""The report on one paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from verify.audit import Audit
+from verify.report.composing import claims, conclusions, models
+from verify.report.composing.errata import erratum_section
+from verify.report.composing.overview import overview
+from verify.report.composing.references import References, citation
+from verify.report.document import Block, Bullets, Code, Document, Figure, Paragraph, Section
+from verify.report.summary import tool
+
+if TYPE_CHECKING:
+    from verify.pictures import Picture
+
+
+def provenance(refs: References) -> Iterator[Block]:
+    audit, paper = refs.audit, refs.audit.paper
+    assumed = dict.fromkeys([*audit.assumptions, *(own for finding in audit.findings for own in finding.assumes)])
+    if assumed:
+        yield Paragraph("Beyond what the transcription says, the audit assumed:")
+        yield Bullets([refs.prose(assumption) for assumption in assumed])
+    made = [f"Made by {tool()} from the paper file ", Code(paper.id), ", whose SHA-256 is ", Code(paper.digest), "."]
+    replay = [" The script ", Code(f"{paper.id}_replay.py"), " recomputes each refutation from the model's equations."]
+    yield Paragraph([made, replay if audit.refuted else ""])
+
+
+def report(audit: Audit, pictures: Sequence[Picture] = ()) -> Document:
+    refs, paper = References(audit), audit.paper
+
+    def figures(chosen: Iterable[Picture]) -> list[Figure]:
+        return [Figure(picture.title, refs.prose(picture.caption), picture.svg) for picture in chosen]
+
+    # The picture of a refuted claim stands in that claim's own erratum.
+    targets = {erratum.target for erratum in audit.errata}
+    errata = [
+        erratum_section(refs, own, figures(p for p in pictures if p.claim and own.target == f"claims.{p.claim}"))
+        for own in refs.errata
+    ]
+    parts: list[tuple[str, str, Iterable[Block]]] = [
+        ("Errata", "errata", errata),
+        ("Conclusions", "conclusions", conclusions.conclusions(refs)),
+        ("Remarks on the model", "remarks", models.remarks(refs)),
+        ("Claims", "claims", claims.claims(refs)),
+        ("Not checked", "not-checked", claims.not_checked(refs)),
+        ("Cross-checks", "cross-checks", models.cross_checks(refs)),
+        ("Pictures", "pictures", figures(p for p in pictures if not p.claim or f"claims.{p.claim}" not in targets)),
+        ("Transcription", "transcription", models.transcription(refs)),
+        ("Assumptions and provenance", "provenance", provenance(refs)),
+    ]
+    sections = [Section(title, anchor, list(blocks)) for title, anchor, blocks in parts]
+    cited = [Paragraph(citation(paper), "citation")] if citation(paper) else []
+    blocks = [*cited, *overview(refs), *(section for section in sections if section.blocks)]
+    return Document("Audit report", paper.title or paper.id, blocks)

@@ -1,0 +1,148 @@
+"""Says what a claim claims. A kind that has no wording here is described by its fields."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+from verify.formulas.tree import Name, Node, Number, Power
+from verify.paper import Claim
+from verify.report.document import Code, Math, Text, inlines, joined
+from verify.report.mathematics import equation, formula, matrix, symbol
+
+Paths = Collection[tuple[str | int, ...]]
+
+LONGEST_IN_BRIEF = 70
+_COUNTS = {
+    "none": "there is no endemic equilibrium",
+    "some": "an endemic equilibrium exists",
+    "one": "there is exactly one endemic equilibrium",
+    "two": "there are exactly two endemic equilibria",
+}
+_SAID_ELSEWHERE = ("id", "kind", "model", "printed", "where", "quote", "note", "let", "when", "scenario", "at", "of")
+
+
+def shown(value: Any, marked: Paths = ()) -> Text:
+    """Any field of a claim. ``marked`` holds paths into it."""
+    match value:
+        case Mapping():
+            return joined(_named(key, entry, (key,) in marked) for key, entry in value.items())
+        case [[*_], *_] if all(isinstance(entry, Node | None) for row in value for entry in row):
+            return matrix(value, marked)
+        case [*entries]:
+            return joined(shown(entry, [()] * ((index,) in marked)) for index, entry in enumerate(entries))
+        case _ if isinstance(value, Node):
+            return formula(value, [()] * (() in marked))
+    return str(value)
+
+
+def _named(name: str, value: Any, marked: bool) -> Text:
+    text = shown(value, [()] * marked)
+    return equation(symbol(name), text) if isinstance(text, Math) else [name, " = ", text]
+
+
+def _at(claim: Claim) -> str:
+    return f" at the {claim.at} equilibrium" if claim.at else ""
+
+
+def _block(claim: Claim) -> Text:
+    return [", for the states ", joined(map(symbol, claim.states)), ","] if claim.states else ""
+
+
+def subject(claim: Claim) -> Text:
+    """What a claim is about, to follow "the"."""
+    match claim.kind:
+        case "equilibrium" | "value" if isinstance(claim.printed, Mapping):
+            only = [symbol(*claim.printed), "-coordinate of the "] if len(claim.printed) == 1 else ""
+            return [only, f"{claim.at} equilibrium"]
+        case "value" if claim.of:
+            return ["value of ", formula(claim.of), _at(claim)]
+        case "next_generation":
+            return ["matrix ", Math("F V^{-1}", "FV⁻¹") if claim.matrix == "K" else symbol(claim.matrix or "")]
+        case "jacobian":
+            return f"Jacobian{_at(claim)}"
+        case "characteristic_polynomial":
+            return [_part_of_polynomial(claim), f"characteristic polynomial{_at(claim)}"]
+        case "eigenvalues":
+            return f"eigenvalue{'s' * (len(claim.printed) > 1)}{_at(claim)}"
+        case "routh_hurwitz":
+            return f"Routh–Hurwitz conditions{_at(claim)}"
+        case "stability":
+            return f"{claim.scope} stability of the {claim.at} equilibrium"
+        case "existence":
+            return "number of endemic equilibria"
+        case "bifurcation":
+            return "direction of the bifurcation"
+        case "sensitivity" if claim.of and claim.parameter:
+            return ["sensitivity index of ", formula(claim.of), " to ", symbol(claim.parameter), _at(claim)]
+        case "trajectory":
+            return ["solution at time ", formula(claim.time)] if claim.time else "limit of the solution"
+    return [claim.kind.replace("_", " "), [" of ", formula(claim.of)] if claim.of else "", _at(claim)]
+
+
+def _part_of_polynomial(claim: Claim) -> Text:
+    if claim.coefficient is None:
+        return "factor of the " if claim.factor else ""
+    if claim.coefficient == 0:
+        return "constant term of the "
+    variable, power = Name(claim.variable or "x"), claim.coefficient
+    raised = formula(Power(variable, Number(str(power))) if power > 1 else variable)
+    return ["coefficient of ", raised, " in the "]
+
+
+def _clause(claim: Claim, printed: Text) -> Text:
+    match claim.kind:
+        case "stability":
+            scope = f"{claim.scope}ly asymptotically " if claim.printed == "stable" else ""
+            region = [" in the region ", shown(claim.region)] if claim.region else ""
+            return [f"the {claim.at} equilibrium is {scope}{claim.printed}", region]
+        case "existence":
+            return _COUNTS[claim.printed]
+        case "bifurcation":
+            return ["the bifurcation at ", Math("R_{0} = 1", "R₀ = 1"), f" is {claim.printed}"]
+        case "relation":
+            return [printed, _at(claim)]
+        case "invariant_region":
+            return ["the region ", printed, " is positively invariant"]
+        case "routh_hurwitz":
+            link = " if " if claim.sufficient else " if and only if "
+            return [f"all eigenvalues{_at(claim)}", _block(claim), " have negative real part", link, printed]
+        case "eigenvalues":
+            return [f"the eigenvalues{_at(claim)} include ", printed]
+    verb = " has " if isinstance(claim.printed, Mapping) else " is "
+    return ["a " if claim.factor else "the ", subject(claim), _block(claim), verb, printed]
+
+
+def statement(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
+    """One sentence. In brief, a long formula is left out."""
+    printed = shown(claim.printed, marked)
+    if brief and sum(len(part.plain) for part in inlines(printed) if isinstance(part, Math)) > LONGEST_IN_BRIEF:
+        printed = "the printed relation holds" if claim.kind == "relation" else "the printed conditions hold"
+        if claim.kind not in ("relation", "routh_hurwitz"):
+            printed = "as printed"
+    parts = joined(
+        [
+            ["in scenario ", Code(claim.scenario)] if claim.scenario else "",
+            ["if ", formula(claim.when)] if claim.when else "",
+            ["then " if claim.when else "", _clause(claim, printed)],
+        ]
+    )
+    return capitalised([parts, "."])
+
+
+def capitalised(text: Text) -> Text:
+    first, *rest = filter(None, inlines(text))
+    return [first[0].upper() + first[1:] if isinstance(first, str) else first, *rest]
+
+
+def settings(claim: Claim) -> Iterator[Text]:
+    """The fields that the statement leaves unsaid."""
+    worded = ("states", "matrix", "variable", "factor", "coefficient", "sufficient", "scope", "region")
+    own = {"sensitivity": "parameter", "trajectory": "time"}.get(claim.kind)
+    plain = Claim("", "", "", None)
+    for field in fields(claim):
+        value = getattr(claim, field.name)
+        if field.name not in (*_SAID_ELSEWHERE, *worded, own) and value != getattr(plain, field.name):
+            text = f"{float(100 * value):g}%" if field.name == "tolerance" else shown(value)
+            yield [field.name.replace("_", " "), ": ", text]

@@ -1,0 +1,170 @@
+"""What a report says, in no particular format.
+
+A `str` is always plain text. Only the writers make markup, so that is where a paper's own words are escaped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Math:
+    latex: str
+    """Made from formula trees alone. A marked part is ``\\boxed``."""
+    plain: str
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Link:
+    text: Text
+    target: str
+    """A URL that is already percent-encoded."""
+
+
+@dataclass(frozen=True)
+class Badge:
+    """A verdict or a severity. The label says it all, and ``kind`` only adds a shape and a colour."""
+
+    kind: str
+    label: str
+
+
+Inline = str | Math | Code | Strong | Link | Badge
+Text = Inline | Sequence["Text"]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: Text
+    urgent: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Facts:
+    pairs: Sequence[tuple[str, Text]]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    head: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Display:
+    lines: Sequence[Math]
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """What is printed, beside what it should be."""
+
+    sides: Sequence[tuple[str, Text]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    caption: Text
+    svg: str
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Detail that a reader may skip."""
+
+    summary: Text
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One of a long list, with a link of its own."""
+
+    anchor: str
+    heading: Text
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Text
+    anchor: str
+    blocks: Sequence[Block]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Sections, of which a reader may pick one to see."""
+
+    label: str
+    sections: Sequence[Section]
+
+
+Block = Paragraph | Notice | Bullets | Facts | Table | Display | Contrast | Figure | Fold | Entry | Section | Filter
+
+
+@dataclass(frozen=True)
+class Document:
+    kind: str
+    """Such as ``Erratum report``."""
+    title: str
+    blocks: Sequence[Block]
+
+
+def inlines(text: Text) -> Iterator[Inline]:
+    if isinstance(text, Inline):
+        yield text
+    else:
+        for part in text:
+            yield from inlines(part)
+
+
+def joined(parts: Iterable[Text], separator: str = ", ", last: str | None = None) -> list[Text]:
+    """The parts that are not empty, with ``last`` before the last of them."""
+    found: list[Text] = []
+    for part in filter(None, parts):
+        found += [separator, part]
+    if last and len(found) > 2:
+        found[-2] = last
+    return found[1:]
+
+
+def one_line(text: str) -> str:
+    """The text with each run of white space as one space, and control and direction codes spelled out."""
+    spelled = "".join(" " if c.isspace() else f"[U+{ord(c):04X}]" if _is_control(ord(c)) else c for c in text)
+    while "  " in spelled:
+        spelled = spelled.replace("  ", " ")
+    return spelled
+
+
+def _is_control(code: int) -> bool:
+    # A fixed list, where `str.isprintable` would make a report depend on the Unicode tables of one Python.
+    ranges = ((0, 0x1F), (0x7F, 0x9F), (0x202A, 0x202E), (0x2066, 0x2069), (0xD800, 0xDFFF), (0xFFFE, 0xFFFF))
+    return not 0x20 <= code < 0x7F and any(low <= code <= high for low, high in ranges)

@@ -1,0 +1,41 @@
+"""The files of a report."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from verify.audit import Audit, Unfinished
+from verify.report.as_json import document, paper_json
+from verify.report.composing.corrigendum import corrigendum
+from verify.report.composing.index import index
+from verify.report.composing.report import report
+from verify.report.summary import Summary
+from verify.report.writing.html import page
+from verify.report.writing.latex import article
+from verify.report.writing.markdown import markdown
+from verify.steps import Runner, StepError
+
+
+def paper_files(audit: Audit, run: Runner) -> dict[str, str]:
+    from verify.pictures import pictures
+    from verify.report.replay import replay_script
+
+    name, script = audit.paper.id, {}
+    try:
+        script[f"{name}_replay.py"] = run("writing the replay script", replay_script, audit)
+    except StepError as error:
+        lost = Unfinished("writing the replay script", error.reason, error.internal)
+        audit = replace(audit, unfinished=(*audit.unfinished, lost))
+    return {
+        f"{name}.md": markdown(report(audit)),
+        f"{name}.json": json.dumps(document([paper_json(audit)]), indent=2) + "\n",
+        f"{name}.html": page(report(audit, pictures(audit, run))),
+        f"{name}.tex": article(corrigendum(audit)),
+        **script,
+    }
+
+
+def index_files(summaries: Sequence[Summary]) -> dict[str, str]:
+    return {"index.md": markdown(index(summaries, ".md")), "index.html": page(index(summaries, ".html"))}

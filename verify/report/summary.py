@@ -1,0 +1,90 @@
+"""An audit in a few numbers and words."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from verify.audit import Audit, Erratum, Severity, Verdict
+from verify.paper import Claim, Paper
+
+Summary = Mapping[str, Any]
+
+MEANINGS = {
+    Severity.CONCLUSION: "a theorem or a headline statement is false",
+    Severity.RESULT: "a printed formula or number changes",
+    Severity.TYPO: "the paper's later work uses the right form",
+    Severity.OMISSION: "the paper leaves out something that it needs",
+    Severity.ROUNDING: "a number is off by one unit in its last digit",
+}
+_PARTS = {"equations": "model equation", "definitions": "definition", "values": "parameter value"}
+_KINDS = {
+    "next_generation": "next-generation matrix",
+    "jacobian": "Jacobian",
+    "routh_hurwitz": "Routh–Hurwitz conditions",
+    "existence": "existence of equilibria",
+    "relation": "identity or inequality",
+    "value": "computed number",
+    "sensitivity": "sensitivity index",
+}
+
+
+def summarise(audit: Audit) -> dict[str, Any]:
+    paper, verdicts = audit.paper, Counter(finding.verdict for finding in audit.findings)
+    return {
+        "id": paper.id,
+        "title": paper.title,
+        "unreviewed": paper.unreviewed,
+        "verdicts": {verdict.value: verdicts[verdict] for verdict in Verdict},
+        "unchecked": len(paper.unchecked),
+        "unfinished": len(audit.unfinished),
+        "errata": [{"severity": erratum.severity.value, "kind": kind_of(paper, erratum)} for erratum in audit.errata],
+    }
+
+
+def claim_of(paper: Paper, erratum: Erratum) -> Claim | None:
+    """The claim that an erratum changes, if it changes one."""
+    return next((claim for claim in paper.claims if erratum.target == f"claims.{claim.id}"), None)
+
+
+def target_of(erratum: Erratum) -> tuple[str, str, str]:
+    """The model or scenario, its table and the key. The first may itself have dots in its name."""
+    owner, table, key = ["", "", *erratum.target.partition(".")[2].rsplit(".", 2)][-3:]
+    return owner, table, key
+
+
+def kind_of(paper: Paper, erratum: Erratum) -> str:
+    if claim := claim_of(paper, erratum):
+        return _KINDS.get(claim.kind, claim.kind.replace("_", " "))
+    return _PARTS.get(target_of(erratum)[1], "other")
+
+
+def count(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def checked(summary: Summary) -> int:
+    return summary["verdicts"]["confirmed"] + summary["verdicts"]["refuted"]
+
+
+def not_checked(summary: Summary) -> int:
+    return summary["verdicts"]["undecided"] + summary["verdicts"]["unverifiable"] + summary["unchecked"]
+
+
+def headline(summary: Summary) -> str:
+    """It never calls a paper correct."""
+    errata, refuted = len(summary["errata"]), summary["verdicts"]["refuted"]
+    rest = f"{not_checked(summary)} not checked."
+    if not (errata or checked(summary)):
+        return f"No claim could be checked; {rest}" if not_checked(summary) else "The paper file has no claim to check."
+    found = count(errata, "erratum", "errata") if errata else count(refuted, "refutation") if refuted else "No error"
+    return f"{found} in the {count(checked(summary), 'claim')} checked; {rest}"
+
+
+def tool() -> str:
+    try:
+        return f"epierrata {version('epierrata')}"
+    except PackageNotFoundError:
+        return "epierrata (run from its source)"
