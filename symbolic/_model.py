@@ -304,7 +304,11 @@ class Model:
 
     def brief(self, expr: Expr, *, without: Sequence[Symbol] = ()) -> Expr:
         """The expression in terms of `abbreviations`, where that makes it shorter."""
-        return abbreviated(exact(expr, "expr"), {s: e for s, e in self._abbreviations.items() if s not in without})
+        return abbreviated(
+            exact(expr, "expr"),
+            {s: e for s, e in self._abbreviations.items() if s not in without},
+            self._dynamics.shape,
+        )
 
     def estimates(self, exprs: Sequence[Expr], values: Mapping[Symbol, Any], *, at: str | None = None) -> Any:
         """Floating-point values, for many parameter values at once: ``values`` maps each symbol to an array.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+import weakref
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Mul, Rational, Symbol
+from sympy import Add, Expr, Mul, Rational
 
 from symbolic._errors import OutOfReachError, UndefinedError
 
@@ -34,7 +35,7 @@ class Factor:
     def __init__(self, polynomial: Polynomial, degrees: Sequence[int]) -> None:
         self.polynomial = polynomial
         self.size = len(polynomial)
-        self.degrees = {variable: int(degree) for variable, degree in enumerate(degrees) if degree}
+        self.degrees = {variable: degree for variable, degree in enumerate(degrees) if degree}
         self._vanishes: dict[frozenset[int], bool] = {}
 
     def __repr__(self) -> str:
@@ -67,7 +68,7 @@ class Ring:
         self.variables = self._context.gens()
         self.one = self._context.constant(1)
         self.work_left = work
-        self._factors: dict[tuple[Any, ...], list[Factor]] = {}
+        self._factors: dict[tuple[Any, ...], list[weakref.ref[Factor]]] = {}
         self._factored: dict[Factor, Factored] = {}
 
     def constant(self, number: Any) -> Polynomial:
@@ -97,45 +98,62 @@ class Ring:
         return result
 
     def _gcd(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        if left.is_one() or right.is_one():
+        """A common divisor: the greatest, unless both are so large that the search for it could not be bounded."""
+        small, large = sorted((len(left), len(right)))
+        if left.is_constant() or right.is_constant() or small > MOST_TERMS_TO_FACTOR:
             return self.one
-        self.spend(5 * (len(left) + len(right)))
+        self.spend(
+            large * (5 + min(small, 400) // 8) * max(1, int(max(left.total_degree(), right.total_degree())) // 12)
+        )
         return left.gcd(right)
 
     def ratio(self, top: Polynomial, bottom: Polynomial) -> Ratio:
         if bottom.is_zero():
             raise UndefinedError("a denominator is zero")
         common = self._gcd(top, bottom)
-        return Ratio(top / common, bottom / common)
+        return Ratio(top, bottom) if common is self.one else Ratio(top / common, bottom / common)
 
-    def add(self, left: Ratio, right: Ratio) -> Ratio:
-        """The sum over the least common denominator, not yet in lowest terms."""
-        if left.bottom == right.bottom:
-            self.spend(len(left.top) + len(right.top))
-            return Ratio(left.top + right.top, left.bottom)
-        common = self._gcd(left.bottom, right.bottom)
-        to_left, to_right = right.bottom / common, left.bottom / common
-        top = self.multiply(left.top, to_left) + self.multiply(right.top, to_right)
-        return Ratio(top, self.multiply(left.bottom, to_left))
+    def total(self, terms: Sequence[Ratio]) -> Ratio:
+        groups: list[Ratio] = []
+        for term in terms:
+            self.spend(len(term.top))
+            index = next((i for i, group in enumerate(groups) if group.bottom == term.bottom), None)
+            if index is None:
+                groups.append(term)
+            else:
+                groups[index] = Ratio(groups[index].top + term.top, term.bottom)
+        (top, bottom), *others = sorted(groups, key=lambda group: len(group.bottom))
+        for other in others:
+            to_left, to_right = self.ratio(other.bottom, bottom)
+            top, bottom = (
+                self.multiply(top, to_left) + self.multiply(other.top, to_right),
+                self.multiply(bottom, to_left),
+            )
+        return self.ratio(top, bottom)
 
     def times(self, left: Ratio, right: Ratio) -> Ratio:
+        if left.bottom.is_one() and right.bottom.is_one():
+            return Ratio(self.multiply(left.top, right.top), self.one)
         first, second = self.ratio(left.top, right.bottom), self.ratio(right.top, left.bottom)
         return Ratio(self.multiply(first.top, second.top), self.multiply(first.bottom, second.bottom))
 
-    def reader(self, leaf: Callable[[Expr], Ratio]) -> Callable[[Expr], Ratio]:
+    def reader(
+        self, leaf: Callable[[Expr], Ratio], known: Mapping[Expr, Ratio] | None = None
+    ) -> Callable[[Expr], Ratio]:
         """A function from SymPy expressions to ratios; ``leaf`` reads whatever is not arithmetic."""
-        done: dict[Expr, Ratio] = {}
+        done = dict(known or {})
 
         def read(expr: Expr) -> Ratio:
             if expr in done:
                 return done[expr]
             if expr.is_Rational:
                 result = Ratio(self.constant(expr), self.one)
-            elif expr.is_Add or expr.is_Mul:
-                result, *others = map(read, expr.args)
-                for other in others:
-                    result = self.add(result, other) if expr.is_Add else self.times(result, other)
-                result = self.ratio(*result) if expr.is_Add else result
+            elif expr.is_Add:
+                result = self.total(list(map(read, expr.args)))
+            elif expr.is_Mul:
+                result = reduce(
+                    self.times, sorted(map(read, expr.args), key=lambda ratio: len(ratio.top) + len(ratio.bottom))
+                )
             elif expr.is_Pow and expr.exp.is_Integer:
                 top, bottom = read(expr.base)[:: 1 if expr.exp.p > 0 else -1]
                 if bottom.is_zero():
@@ -178,13 +196,19 @@ class Ring:
     def keep(self, polynomial: Polynomial) -> Factor:
         """The one `Factor` that is a constant multiple of this polynomial."""
         polynomial = polynomial / polynomial.leading_coefficient()
-        degrees = polynomial.degrees()
+        degrees = tuple(map(int, polynomial.degrees()))
         similar = self._factors.setdefault((len(polynomial), degrees), [])
-        for factor in similar:
-            if factor.polynomial == polynomial:
+        for reference in similar:
+            if (factor := reference()) and factor.polynomial == polynomial:
                 return factor
-        similar.append(Factor(polynomial, degrees))
-        return similar[-1]
+        factor = Factor(polynomial, degrees)
+        similar.append(weakref.ref(factor))
+        return factor
+
+    def forget(self) -> None:
+        """Drops the factors that nothing else holds."""
+        self._factored.clear()
+        self._factors = {key: kept for key, own in self._factors.items() if (kept := [ref for ref in own if ref()])}
 
     def factor(self, polynomial: Polynomial) -> Factored:
         if polynomial.is_zero():
@@ -215,7 +239,7 @@ class Ring:
 
     def expression(self, polynomial: Polynomial, meanings: Sequence[Expr]) -> Expr:
         """The polynomial in SymPy, expanded, with ``meanings`` for the variables."""
-        self.spend(300 * len(polynomial))
+        self.spend(2_000 * len(polynomial))
         return Add(
             *(
                 Mul(rational(coefficient), *(meanings[i] ** int(power) for i, power in enumerate(powers) if power))
@@ -236,34 +260,31 @@ class Ring:
 class Atoms:
     """A ring whose variables are the symbols of some expressions, and whatever else in them is not arithmetic."""
 
-    def __init__(self, exprs: Sequence[Expr], *, first: Sequence[Symbol] = (), work: int = 30_000_000) -> None:
-        found: dict[Expr, None] = dict.fromkeys(first)
+    def __init__(self, exprs: Sequence[Expr], *, whole: Collection[Expr] = (), work: int = 30_000_000) -> None:
+        found: dict[Expr, None] = {}
         seen: set[Expr] = set()
         stack = list(exprs)[::-1]
         while stack:
             expr = stack.pop()
             if expr not in seen and not expr.is_Rational:
                 seen.add(expr)
-                if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+                if expr not in whole and (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
                     stack.extend(reversed(expr.args))
                 else:
                     found[expr] = None
         self.meanings = list(found)
-        self.index = {atom: i for i, atom in enumerate(found)}
-        self.ring = Ring(len(found), work=work)
-        self.read = self.ring.reader(lambda atom: Ratio(self.ring.variables[self.index[atom]], self.ring.one))
-
-    def expression(self, polynomial: Polynomial) -> Expr:
-        return self.ring.expression(polynomial, self.meanings)
+        self.ring = ring = Ring(len(found), work=work)
+        variables = {atom: Ratio(variable, ring.one) for atom, variable in zip(found, ring.variables, strict=False)}
+        self.read = ring.reader(variables.__getitem__, variables)
 
     def product(self, ratio: Ratio) -> Expr:
         return self.ring.product(ratio, self.meanings)
 
 
-def factored(expr: Expr) -> Expr:
-    """The expression in lowest terms and factored, or as it is where that is too much work."""
+def factored(expr: Expr, *, whole: Collection[Expr] = (), work: int = 600_000) -> Expr:
+    """In lowest terms and factored, or as it is where that is too much work. Sums in ``whole`` are not opened."""
     try:
-        atoms = Atoms([expr], work=1_500_000)
+        atoms = Atoms([expr], whole=whole, work=work)
         return atoms.product(atoms.read(expr))
     except (OutOfReachError, UndefinedError):
         return expr

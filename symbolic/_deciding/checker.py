@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum
 
-from symbolic._algebra.expressions import Point
+from sympy import Expr, Interval
+
+from symbolic._algebra.expressions import Point, subexpressions, symbols_of
 from symbolic._algebra.reals import Reals
-from symbolic._deciding.conditions import Condition, all_of, is_equation
-from symbolic._deciding.purifying import Purifier
+from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO
+from symbolic._deciding.conditions import Condition, all_of, expressions_in, is_equation, symbols_in
+from symbolic._deciding.purifying import Purifier, plain_sums
 from symbolic._deciding.rules import Rule
 from symbolic._deciding.statement import Statement, membership
 from symbolic._deciding.system import System
@@ -31,15 +35,60 @@ def is_witness(statement: Statement, point: Point) -> bool:
     return meets([*in_range, *statement.given, statement.conclusion.negated()], point)
 
 
-def counterexample_system(statement: Statement, *, coarse: bool) -> tuple[System, Purifier]:
-    """A system that every counterexample solves, with the equations of the unknowns in a batch of their own."""
-    purifier = Purifier(statement.ranges, coarse=coarse)
+class Grain(Enum):
+    """How much of a statement a proof may forget. Forgetting only adds solutions, and makes the polynomials smaller."""
+
+    OUTLINE = "each bracket is a symbol, unless it holds a root or is compared with a number"
+    COARSE = "sums of rates are independent symbols, and no range has an upper end"
+    FLAT = "no range has an upper end"
+    FINE = "nothing is forgotten"
+
+
+def first_batch(statement: Statement) -> list[Condition]:
+    """The hypotheses that are best solved before the rest is written out: the equilibrium, and the likes of ξ = 0."""
     unknowns = set(statement.unknowns)
-    early = [p for p in statement.given if p.symbols() & unknowns and (is_equation(p) or p.symbols() <= unknowns)]
+
+    def is_first(part: Condition) -> bool:
+        symbols = part.symbols()
+        return symbols <= unknowns or (is_equation(part) and (len(symbols) == 1 or not symbols.isdisjoint(unknowns)))
+
+    return list(filter(is_first, statement.given))
+
+
+def loose_sums(statement: Statement) -> set[Expr]:
+    """The sums of rates that the equilibrium equations do not tie to one another."""
+    tied = symbols_in(filter(is_equation, first_batch(statement))).union(statement.unknowns)
+    conditions = [*statement.given, statement.conclusion]
+    whole = set(expressions_in(conditions))
+    return {
+        expr for expr in plain_sums(conditions, statement.ranges) if not symbols_of(expr) <= tied and expr not in whole
+    }
+
+
+def brackets(statement: Statement) -> set[Expr]:
+    exprs = expressions_in([*statement.given, statement.conclusion])
+    roots = [part for part in subexpressions(exprs) if part.is_Pow and not part.exp.is_Integer]
+    kept = {*exprs, *(root.base for root in roots)}
+    sums = (part for part in subexpressions(exprs) if part.is_Add and part not in kept and not part.has(*roots))
+    return {part for part in sums if part.as_coeff_Add()[0] == 0} | loose_sums(statement)
+
+
+def counterexample_system(statement: Statement, grain: Grain) -> tuple[System, Purifier]:
+    """A system that every counterexample solves."""
+    sums = brackets(statement) if grain is Grain.OUTLINE else loose_sums(statement) if grain is Grain.COARSE else ()
+    purifier = Purifier(statement.ranges, sums)
+    early = first_batch(statement)
     late = [*(part for part in statement.given if part not in early), statement.conclusion.negated()]
     purifier.with_facts([*early, *late])  # some facts grow until every expression has been seen
     batches = [purifier.with_facts(batch) for batch in (early, late) if batch]
-    return System.of(purifier.ranges, batches), purifier
+    ranges = {
+        symbol: r if grain is Grain.FINE or r.inf != 0 else _half_line(r) for symbol, r in purifier.ranges.items()
+    }
+    return System.of(ranges, batches), purifier
+
+
+def _half_line(interval: Interval) -> Interval:
+    return ABOVE_ZERO if interval.left_open else FROM_ZERO
 
 
 @dataclass(frozen=True)
@@ -66,6 +115,9 @@ class Certificate:
             return _closes(self.start, self.proof)
         except SymbolicError:
             return False
+        finally:
+            vars(self.start).pop("lowered", None)
+            self.start.ring.forget()
 
 
 def _closes(system: System, step: Step | None) -> bool:

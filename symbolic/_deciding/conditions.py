@@ -161,6 +161,10 @@ def conjuncts(condition: Condition) -> tuple[Condition, ...]:
     return condition.parts if isinstance(condition, Junction) and condition.every else (condition,)
 
 
+def is_algebraic(condition: Condition) -> bool:
+    return isinstance(condition, Sign | Junction)
+
+
 def is_equation(condition: Condition) -> bool:
     return isinstance(condition, Sign) and condition.signs == ZERO
 

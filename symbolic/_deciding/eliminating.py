@@ -17,7 +17,7 @@ from sympy import Expr, S, Symbol
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Factor, is_zero
 from symbolic._algebra.reals import Reals, real_roots
-from symbolic._algebra.signs import ABOVE_ZERO, NEGATIVE, NON_ZERO, POSITIVE, REALS, ZERO, Ranges
+from symbolic._algebra.signs import ABOVE_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges
 from symbolic._deciding.conditions import Condition, all_of, domain, expressions_in, is_equation, symbols_in
 from symbolic._deciding.pivots import (
     CLEAN,
@@ -27,7 +27,7 @@ from symbolic._deciding.pivots import (
     split_to_sign,
     vanishing_products,
 )
-from symbolic._deciding.purifying import Purifier
+from symbolic._deciding.purifying import Purifier, plain_sums
 from symbolic._deciding.rules import Cases, Solve
 from symbolic._deciding.statement import Statement, membership
 from symbolic._deciding.system import Group, System
@@ -54,20 +54,13 @@ class Branch:
 
 
 class _Freezer(Purifier):
-    """Takes whatever is not arithmetic as a constant, unless it depends on a symbol that is to be solved for.
+    """Takes whatever is not arithmetic as a constant, unless it depends on a symbol that is to be solved for."""
 
-    It does the same with each sum that has only symbols from ``summed``, which keeps the polynomials small.
-    """
-
-    def __init__(self, ranges: Ranges, moving: Collection[Symbol], summed: frozenset[Symbol]) -> None:
-        super().__init__(ranges)
-        self._moving, self._summed = moving, summed
+    def __init__(self, ranges: Ranges, moving: Collection[Symbol], sums: Collection[Expr]) -> None:
+        super().__init__(ranges, sums)
+        self._moving = moving
 
     def _rewrite(self, expr: Expr) -> Expr:
-        if expr.is_Add and symbols_of(expr) and symbols_of(expr) <= self._summed and is_plain_sum(expr):
-            signs = self.shape.signs(expr)
-            side = -1 if signs == NEGATIVE else 1
-            return side * self._fresh(side * expr, ABOVE_ZERO if signs in (NEGATIVE, POSITIVE) else REALS, exact=False)
         arithmetic = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
         if arithmetic or expr.is_Rational or expr.is_Symbol or not symbols_of(expr).isdisjoint(self._moving):
             return super()._rewrite(expr)
@@ -91,8 +84,9 @@ class Elimination:
         self.statement, self._any_symbol = statement, any_symbol
         moving = set(statement.ranges if any_symbol else statement.unknowns)
         short = [part for part in statement.given if is_equation(part) and len(part.symbols()) < 3]
-        summed = frozenset(statement.ranges if coarse else ()) - {*statement.unknowns, *symbols_in(short)}
-        self._purifier = purifier = _Freezer(statement.ranges, moving, summed)
+        fixed = frozenset(statement.ranges if coarse else ()) - {*statement.unknowns, *symbols_in(short)}
+        sums = {expr for expr in plain_sums(statement.given, statement.ranges) if symbols_of(expr) <= fixed}
+        self._purifier = purifier = _Freezer(statement.ranges, moving, sums)
         conditions = [part.mapped(purifier) for part in statement.given]
         conditions += [fact for atom, fact in purifier.facts.items() if atom not in purifier.inexact]
         held = frozenset().union(*(symbols_of(purifier.meanings[atom]) for atom in purifier.inexact))
@@ -122,7 +116,7 @@ class Elimination:
         return [S.One if owner in gone else thaw(thaw(distance)) for owner, distance in distances]
 
     def branches(self) -> Iterator[Branch]:
-        for system in self._solve(self._start.lowered()):
+        for system in self._solve(self._start.lowered):
             try:
                 yield self._branch(system)
             except UndefinedError:
@@ -208,12 +202,6 @@ class Elimination:
         return Branch(
             solved, tuple(closing.items()), free, tuple(ring.expression(f.polynomial, meanings) for f in special)
         )
-
-
-def is_plain_sum(expr: Expr) -> bool:
-    """Whether it is a sum such as 1 − p, μ + γ or μ^α + γ^α."""
-    terms = (term.as_coeff_Mul()[1] for term in expr.args)
-    return all(term.is_Atom or (term.is_Pow and not term.exp.is_Integer and term.base.is_Atom) for term in terms)
 
 
 def _without(system: System, factor: Factor) -> System:

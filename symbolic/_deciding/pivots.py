@@ -10,7 +10,7 @@ from symbolic._algebra.signs import ANY, NEGATIVE, NON_ZERO, POSITIVE, ZERO, tim
 from symbolic._deciding.rules import Cap, Rule, Solve, Split
 from symbolic._deciding.system import Formula, Group, Product, System
 
-CLEAN, UNSIGNED_REST, UNSIGNED_SLOPE = range(3)
+CLEAN, MAY_VANISH, UNSIGNED_REST, UNSIGNED_SLOPE = range(4)
 SMALL = 60
 
 
@@ -67,6 +67,8 @@ class Pivots:
                 )
                 unsigned = [signs & NON_ZERO == NON_ZERO for signs in (of_slope, of_rest)]
                 quality = UNSIGNED_SLOPE if unsigned[0] else UNSIGNED_REST if unsigned[1] else CLEAN
+                if quality == CLEAN and len(slope) <= SMALL and system.signs(slope) & ZERO:
+                    quality = MAY_VANISH
                 width = max(len(slope), len(rest) + (system.facts[factor] != ZERO))
                 others = (other for other in present if other is not factor and variable in other.degrees)
                 growth = factor.size + sum(other.size * (width ** other.degrees[variable] - 1) for other in others)

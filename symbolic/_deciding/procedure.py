@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from symbolic._algebra.expressions import Point, subexpressions
+from symbolic._algebra.expressions import Point
 from symbolic._algebra.reals import Reals
-from symbolic._deciding.checker import Certificate
-from symbolic._deciding.conditions import FALSE, TRUE, all_of, expressions_in, is_equation
+from symbolic._deciding.checker import Certificate, Grain, loose_sums
+from symbolic._deciding.conditions import FALSE, TRUE, all_of, conjuncts, is_algebraic, is_equation
 from symbolic._deciding.prover import Prover
-from symbolic._deciding.purifying import is_rate_sum
 from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._deciding.witnesses import Search, points_at
 from symbolic._errors import OutOfReachError, UndefinedError
 
-QUICK_WORK, THOROUGH_WORK = 4_000_000, 20_000_000
-MANY_RATE_SUMS = 12
+QUICK_WORK, THOROUGH_WORK = 1_500_000, 16_000_000
+MANY_SUMS = 4
 
 BY_SIGNS = "proved by exact elimination and the signs of the terms"
 BY_VALUE = "proved by exact or interval arithmetic"
@@ -111,10 +109,11 @@ def _by_search(statement: Statement, thorough: bool, shorten: bool) -> Iterator[
 def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[Certificate | Point]:
     """Cheap attempts before dear ones, and at each price a counterexample before a proof."""
     yield from search.quick()
-    exprs = expressions_in([*statement.given, statement.conclusion])
-    if sum(map(is_rate_sum, subexpressions(exprs))) > MANY_RATE_SUMS:
-        with suppress(OutOfReachError):
-            yield from filter(None, [Prover(statement, coarse=True).search(QUICK_WORK, range(1))])
+    if not is_algebraic(statement.conclusion):
+        yield from search.thorough() if thorough else ()
+        return
+    relaxed = [Prover(statement, grain) for grain in _relaxations(statement)]
+    yield from filter(None, (prover.search(QUICK_WORK, range(2)) for prover in relaxed))
     prover = Prover(statement)
     yield from filter(None, [prover.search(QUICK_WORK, range(2))])
     for fixed, case in search.cases:
@@ -124,5 +123,16 @@ def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[C
         yield from search.from_cases(own, fixed)
     if thorough:
         yield from search.thorough()
+        yield from filter(None, (own.search(THOROUGH_WORK // 2, range(4)) for own in relaxed if not prover.hopeless))
         yield from filter(None, [prover.search(THOROUGH_WORK, range(4))])
         yield from search.from_cases(prover, {})
+
+
+def _relaxations(statement: Statement) -> Iterator[Grain]:
+    if len(loose_sums(statement)) >= MANY_SUMS:
+        if not statement.unknowns and not all(map(is_equation, conjuncts(statement.conclusion))):
+            yield Grain.OUTLINE
+        yield Grain.COARSE
+    bounded = sum(interval.sup.is_finite for interval in statement.ranges.values())
+    if bounded > 1 and all(map(is_equation, conjuncts(statement.conclusion))):
+        yield Grain.FLAT

@@ -12,10 +12,10 @@ from itertools import islice
 
 from symbolic._algebra.polynomials import Factor
 from symbolic._algebra.signs import NEGATIVE, NON_ZERO, POSITIVE, flipped
-from symbolic._deciding.checker import Certificate, Step, counterexample_system
+from symbolic._deciding.checker import Certificate, Grain, Step, counterexample_system
 from symbolic._deciding.means import find_means
 from symbolic._deciding.pivots import (
-    CLEAN,
+    MAY_VANISH,
     Pivot,
     Pivots,
     equations,
@@ -39,9 +39,9 @@ class _SolvableError(Exception):
 
 
 class Prover:
-    def __init__(self, statement: Statement, *, coarse: bool = False) -> None:
+    def __init__(self, statement: Statement, grain: Grain = Grain.FINE) -> None:
         self.statement = statement
-        self.start, self.purifier = counterexample_system(statement, coarse=coarse)
+        self.start, self.purifier = counterexample_system(statement, grain)
         self.open_cases: list[System] = []
         self.hopeless = False
         self._pivots = Pivots()
@@ -111,7 +111,7 @@ class Prover:
                 yield Line(variable)
 
         def ranked(pivots: list[Pivot], *, clean: bool, tiers: bool = False) -> Iterator[Rule | None]:
-            chosen = [pivot for pivot in pivots if (pivot.quality == CLEAN) == clean]
+            chosen = [pivot for pivot in pivots if (pivot.quality <= MAY_VANISH) == clean]
             chosen.sort(key=lambda pivot: (pivot.quality, self._tiers[pivot.variable] * tiers, pivot.growth))
             return (rule_for(system, pivot) for pivot in chosen[:4])
 

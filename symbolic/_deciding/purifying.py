@@ -6,18 +6,19 @@ bounded, which can lose a proof but never admits a false one.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import sympy
 from sympy import Add, Expr, Interval, Mul, Rational, Symbol
 
-from symbolic._algebra.expressions import extremum_as_abs, in_order, symbols_of
+from symbolic._algebra.expressions import extremum_as_abs, in_order, subexpressions, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import (
     ABOVE_ZERO,
     FROM_ZERO,
     NEGATIVE,
     NON_NEGATIVE,
+    NON_POSITIVE,
     NON_ZERO,
     POSITIVE,
     REALS,
@@ -26,21 +27,21 @@ from symbolic._algebra.signs import (
     Shape,
     within,
 )
-from symbolic._deciding.conditions import TRUE, Condition, Sign, all_of, any_of, implies
+from symbolic._deciding.conditions import TRUE, Condition, Sign, all_of, any_of, expressions_in, implies
 
 MOST_ROOT_DEGREE = 20
 
 
 class Purifier:
-    """With ``coarse``, each positive sum of rates also becomes one symbol, which keeps long chains of stages small."""
+    """Each of ``sums`` also becomes a single symbol, which keeps products of rates small."""
 
-    def __init__(self, ranges: Ranges, *, coarse: bool = False) -> None:
+    def __init__(self, ranges: Ranges, sums: Collection[Expr] = ()) -> None:
         self.ranges = dict(ranges)
         self.shape = Shape(self.ranges)
         self.meanings: dict[Symbol, Expr] = {}
         self.facts: dict[Symbol, Condition] = {}
         self.inexact: set[Symbol] = set()
-        self._coarse = coarse
+        self._sums = sums
         self._atoms: dict[Expr, Symbol] = {}
         self._done: dict[Expr, Expr] = {}
 
@@ -68,14 +69,10 @@ class Purifier:
     def _rewrite(self, expr: Expr) -> Expr:
         if expr.is_Symbol or expr.is_Rational:
             return expr
-        if (
-            self._coarse
-            and expr.is_Add
-            and is_rate_sum(expr)
-            and (signs := self.shape.signs(expr)) in (POSITIVE, NEGATIVE)
-        ):
-            sign = 1 if signs == POSITIVE else -1
-            return sign * self._fresh(sign * expr, ABOVE_ZERO, exact=False)
+        if expr in self._sums:
+            side = -1 if within(self.shape.signs(expr), NON_POSITIVE) else 1
+            interval = {POSITIVE: ABOVE_ZERO, NON_NEGATIVE: FROM_ZERO}.get(self.shape.signs(side * expr), REALS)
+            return side * self._fresh(side * expr, interval, exact=False)
         if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
             args = tuple(map(self, expr.args))
             return expr if args == expr.args else expr.func(*args)
@@ -169,6 +166,12 @@ def _tangent(logarithm: Expr, value: Expr) -> Condition:
     return any_of([all_of([Sign(value - 1, ZERO), Sign(logarithm, ZERO)]), all_of([Sign(value - 1, NON_ZERO), strict])])
 
 
-def is_rate_sum(expr: Expr) -> bool:
-    """Whether it is a sum such as μ + γ + 2δ."""
-    return expr.is_Add and all(term.as_coeff_Mul()[1].is_Symbol for term in expr.args)
+def plain_sums(conditions: Iterable[Condition], ranges: Ranges) -> list[Expr]:
+    """The sums of one sign such as 1 − p, μ + γ or μ^α + γ^α."""
+
+    def is_plain(term: Expr) -> bool:
+        return term.is_Atom or (term.is_Pow and not term.exp.is_Integer and term.base.is_Atom)
+
+    sums = (part for part in subexpressions(expressions_in(conditions)) if part.is_Add and symbols_of(part))
+    plain = (part for part in sums if all(is_plain(term.as_coeff_Mul()[1]) for term in part.args))
+    return [part for part in plain if Shape(ranges).signs(part) in (POSITIVE, NEGATIVE)]

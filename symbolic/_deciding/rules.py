@@ -60,7 +60,7 @@ class Lower:
 
     def apply(self, system: System) -> list[System]:
         _require(system.pending)
-        return [system.lowered()]
+        return [system.lowered]
 
 
 @dataclass(frozen=True)

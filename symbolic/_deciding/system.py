@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from sympy import Expr, Mul, S, Symbol
@@ -241,6 +241,7 @@ class System:
             value = self.ring.compose_ratio(value, change.variable, change.value)
         return value
 
+    @cached_property
     def lowered(self) -> System:
         """With the next batch of conditions as polynomials. What is not algebra is left out, which keeps solutions."""
         read = self.ring.reader(self.value)

@@ -13,7 +13,7 @@ from sympy import Expr, Interval, Rational, Symbol
 from symbolic._algebra.expressions import Point, in_order, subexpressions, symbols_of
 from symbolic._algebra.floats import Array, as_float
 from symbolic._deciding.checker import is_witness, meets
-from symbolic._deciding.conditions import FALSE, expressions_in, is_equation
+from symbolic._deciding.conditions import FALSE, expressions_in, is_algebraic, is_equation
 from symbolic._deciding.eliminating import charts, constraints, solutions
 from symbolic._deciding.leads import leads
 from symbolic._deciding.prover import Prover
@@ -71,6 +71,8 @@ class Search:
     def quick(self) -> Iterator[Point]:
         for fixed, sampler in self._samplers:
             yield from self._certified(fixed, sampler, sampler.scatter(QUICK_POINTS))
+        for fixed, sampler in self._samplers[:1] if not is_algebraic(self.statement.conclusion) else ():
+            yield from self._certified(fixed, sampler, sampler.scatter(8 * QUICK_POINTS))  # no prover will follow
 
     def thorough(self) -> Iterator[Point]:
         for fixed, sampler in self._samplers[:2]:

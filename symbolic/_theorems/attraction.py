@@ -53,12 +53,19 @@ def global_stability(scope: Scope, at: str, region: Sequence[Condition]) -> Deci
     proof = prove_attracting(scope, at, region)
     if proof.outcome is not Outcome.UNKNOWN:
         return proof
-    if at == DISEASE_FREE and (rival := _rival(scope, at, region)).refuted:
-        return rival
-    if not any(map(is_equation, conjuncts(all_of(region)))):  # else the unstable direction may lead out of the region
-        local = Linearisation(scope, at, scope.dynamics.states).decide(stable=True)
-        if local.outcome in (Outcome.REFUTED, Outcome.VACUOUS, Outcome.AMBIGUOUS):
-            return local.because(f"it is not even locally stable: {local.reason}") if local.refuted else local
-    if at == ENDEMIC and (rival := _rival(scope, at, region)).refuted:
-        return rival
+    for thorough in scope.efforts:
+        own = replace(scope, thorough=thorough)
+        if at == DISEASE_FREE and (rival := _rival(own, at, region)).refuted:
+            return rival
+        if not any(
+            map(is_equation, conjuncts(all_of(region)))
+        ):  # else the unstable direction may lead out of the region
+            linear = Linearisation(own, at, scope.dynamics.states)
+            local = (
+                linear.refutation(True, *linear.criterion(True), thorough=thorough) if linear.is_defined() else proof
+            )
+            if local.outcome in (Outcome.REFUTED, Outcome.VACUOUS, Outcome.AMBIGUOUS):
+                return local.because(f"it is not even locally stable: {local.reason}") if local.refuted else local
+        if at == ENDEMIC and (rival := _rival(own, at, region)).refuted:
+            return rival
     return unknown(f"no local instability and no second equilibrium was found, but {proof.reason}")
