@@ -1,0 +1,143 @@
+"""One claim at one set of values: whether they are admissible, and the points at which the claim must then hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from sympy import Symbol
+
+from verify.report.replay.standalone.equilibria import Equilibria
+from verify.report.replay.standalone.formulas import (
+    RELATIONS,
+    InadmissibleError,
+    Reader,
+    ReplayError,
+    Tree,
+    bare_number,
+    parse,
+    symbol,
+)
+from verify.report.replay.standalone.models import DISEASE_FREE, Model
+from verify.report.replay.standalone.points import SLACK, Ball, Point, Values, has_digits, show, sign
+
+Check = Callable[["Trial"], str | None]
+CHECKS: dict[str, Check] = {}
+"""By kind of claim. A check says how the claim fails, or returns None if it does not."""
+
+
+def checks(*kinds: str) -> Callable[[Check], Check]:
+    def register(check: Check) -> Check:
+        CHECKS.update(dict.fromkeys(kinds, check))
+        return check
+
+    return register
+
+
+def constant(text: str) -> Any:
+    return Point({}).value(Reader({})(text))
+
+
+class Trial:
+    def __init__(self, paper: Mapping[str, Any], claim: Mapping[str, Any]) -> None:
+        self.paper, self.claim, self.printed = paper, claim, claim.get("printed", "")
+        self.model = Model(paper["models"][claim["model"]])
+        self.scenario = paper["scenarios"].get(claim.get("scenario"), {})
+        on_threshold = claim["kind"] in ("next_generation", "reproduction_number", "bifurcation")
+        self.at = DISEASE_FREE if on_threshold else claim.get("at")
+        definitions = {**self.model.read.definitions, **claim.get("let", {})}
+        self.read = Reader(definitions, self.model.rates, self.at)
+        self.states = [symbol(name) for name in claim.get("states", ())] or self.model.states
+        self.place({})
+
+    def place(self, values: Values, slack: float = SLACK, seed: Values | None = None) -> None:
+        self.point, self.seed = Point(values, slack), seed
+        self.solved: dict[str, Equilibria] = {}
+
+    def equilibria(self, at: str) -> Equilibria:
+        return self.solved.setdefault(at, Equilibria(self.model, at, self.point.values, self.point.slack))
+
+    def given(self) -> dict[Symbol, list[str]]:
+        """The values that the scenario allows, for each name that it gives any."""
+        values = {symbol(name): own for name, own in self.scenario.get("values", {}).items()}
+        orders = dict.fromkeys(self.model.order_symbols, self.scenario["orders"]) if "orders" in self.scenario else {}
+        return values | orders
+
+    def admit(self) -> None:
+        """Insists on the scenario's values, and for all others on the model's ranges and assumptions."""
+        point, given, data = self.point, self.given(), self.model.data
+        for name in point.values:
+            if name in given and all(sign(point(name) - constant(text)) for text in given[name]):
+                raise InadmissibleError(f"{name} = {show(point(name))} is not the scenario's value")
+            if name not in given and name.name in data["ranges"] and not self.holds(data["ranges"][name.name], point):
+                raise InadmissibleError(f"{name} = {show(point(name))} is outside {data['ranges'][name.name]}")
+        if "assume" in data and not self.holds(data["assume"], point):
+            raise InadmissibleError(f"the values do not meet the model's assumption {data['assume']}")
+        if "when" in self.claim and not self.when_uses_states() and not self.holds(self.claim["when"], point):
+            raise InadmissibleError(f"the values do not meet the claim's condition {self.claim['when']}")
+
+    def when_uses_states(self) -> bool:
+        def uses(tree: Tree) -> bool:
+            joins = tree[0] in ("and", "or", *RELATIONS)
+            return any(map(uses, tree[1:])) if joins else self.read(tree).has(*self.model.states)
+
+        return "when" in self.claim and uses(parse(self.claim["when"]))
+
+    def value(self, formula: str | Tree, point: Point) -> Ball:
+        found = point(self.read(formula))
+        for power in self.read.partial:
+            if power.free_symbols <= point.values.keys():
+                point(power)
+        return found
+
+    def holds(self, condition: str | Tree, point: Point, *, digits: bool = False) -> bool:
+        """With ``digits``, an equation with a bare number on one side claims only that number's digits."""
+        operator, *parts = parse(condition) if isinstance(condition, str) else condition
+        if operator in ("and", "or"):
+            found = [self.holds(part, point, digits=digits) for part in parts]
+            return all(found) if operator == "and" else any(found)
+        left, right = sorted(parts, key=lambda part: bare_number(part) is not None) if operator == "=" else parts
+        if digits and operator == "=" and not bare_number(left):
+            return not self.differs("", right, self.value(left, point), point)
+        return sign(self.value(left, point) - self.value(right, point)) in RELATIONS[operator]
+
+    def differs(self, label: str, formula: str | Tree, true: Ball, point: Point) -> str | None:
+        """How a printed entry misses its true value. Under a scenario, a bare number is held to its digits."""
+        number = bare_number(parse(formula) if isinstance(formula, str) else formula)
+        if number and "scenario" in self.claim:
+            fits = has_digits(true, number, self.claim.get("tolerance", "0"))
+            return None if fits else f"{label} is {show(true, max(10, len(number) + 2))}, not {number}"
+        printed = self.value(formula, point)
+        return f"{label} is {show(true)}, not {show(printed)}" if sign(true - printed) else None
+
+    def meets_when(self, point: Point) -> bool:
+        with suppress(InadmissibleError):
+            return "when" not in self.claim or self.holds(self.claim["when"], point)
+        return False
+
+    def points(self) -> Iterator[Point]:
+        """The witness itself, or under ``at`` its equilibria, the seeded one first."""
+        if self.at is None:
+            yield from filter(self.meets_when, [self.point])
+            return
+        equilibria = self.equilibria(self.at)
+        if self.seed and (seeded := equilibria.near(self.seed)) and self.meets_when(seeded):
+            yield seeded
+        yield from filter(self.meets_when, equilibria.all)
+
+    def anywhere(self, fails: Callable[[Point], str | None]) -> str | None:
+        """The first failure of a claim that must hold at every point."""
+        obstacle: ReplayError | None = InadmissibleError(
+            f"there is no {self.at} equilibrium that the claim is about" if self.at else "its condition is not met"
+        )
+        for point in self.points():
+            try:
+                if failure := fails(point):
+                    return failure
+                obstacle = None
+            except InadmissibleError as error:
+                obstacle = obstacle and error
+        if obstacle:
+            raise obstacle
+        return None
