@@ -16,6 +16,7 @@ import numeric
 from symbolic import Model, SymbolicError
 from verify.audit import Audit, CrossCheck
 from verify.building import constant
+from verify.claims.integrating import what_happened
 from verify.claims.wording import approximate, assignments, exact_text, listed
 from verify.digits import Digits, decimal
 from verify.formulas import Node, to_text
@@ -25,6 +26,7 @@ from verify.simulating.problem import Problem, fraction, order_symbols
 
 DIGITS = 8
 MOST_READINGS = 2
+ABOUT_SOLUTIONS = ("trajectory", "peak", "comparison")
 MARGIN = 10
 """A limit matches an equilibrium that is within this many error estimates."""
 
@@ -74,7 +76,9 @@ def _models(paper: Paper, scenario: Scenario) -> list[str]:
         return [
             model
             for model in models
-            if _printed(paper, scenario, model) or not Problem.of(paper.models[model], values, scenario.initial).missing
+            if any(claim.scenario == scenario.name and claim.kind in ABOUT_SOLUTIONS for claim in paper.claims)
+            or _printed(paper, scenario, model)
+            or not Problem.of(paper.models[model], values, scenario.initial).missing
         ]
     return models
 
@@ -108,7 +112,10 @@ def _scenario_checks(
         doubled = {name: to_text(node) for name, node in values.items() if any(r.get(name) != node for r in readings)}
         whole = Problem.of(paper.models[model], values, scenario.initial)
         named = [whole.at_order(constant(order)) for order in scenario.orders if order_symbols(whole.model)] or [whole]
-        for problem in (one for own in named for one in ([own] if own.missing else own.at_sample_orders())):
+        problems = [one for own in named for one in ([own] if own.missing else own.at_sample_orders())]
+        # Where nothing can be computed, one row stands for all the orders.
+        blank = all(problem.missing_parameters for problem in problems)
+        for problem in problems[:1] if blank else problems:
             points = _equilibria(problem)
             ending = _integrate(problem, points)
             numbers, exact = _pair(printed, points, ending.match)
@@ -118,7 +125,7 @@ def _scenario_checks(
             yield CrossCheck(
                 scenario.name,
                 model,
-                _order_text(problem),
+                ", ".join(map(_order_text, problems if blank else [problem])),
                 {state: digits.text for state, digits in numbers.items()},
                 {state: decimal(value, DIGITS) for state, value in exact.values.items()} if exact else {},
                 ending.shown,
@@ -158,8 +165,7 @@ def _integrate(problem: Problem, points: Sequence[_Point]) -> _Ending:
         except numeric.NumericError as error:
             return _Ending(f"not integrated: {error}", {})
         if not found.settled:
-            # The message's first sentence says what happened; the rest is advice to a programmer.
-            return _Ending(found.message.split(". ")[0].removeprefix("The solution "), {})
+            return _Ending(what_happened(found.message).removeprefix("The solution "), {})
         limit |= {s.name: (fraction(found.values[s]), fraction(found.errors[s])) for s in problem.equations}
         digits = found.digits
 

@@ -13,7 +13,7 @@ from symbolic import Model, Setting
 from verify.building import Translator, constant
 from verify.formulas.tree import Node, names
 from verify.paper import Claim, Paper, Scenario
-from verify.scenarios.readings import Reading
+from verify.scenarios.readings import Reading, Readings
 
 
 def nodes_in(value: Any) -> Iterable[Node]:
@@ -46,6 +46,8 @@ class Case:
     order: Node | None = None
     quick: bool = False
     """Whether to make only the cheap searches."""
+    readings: Readings = field(default_factory=dict)
+    """Those of every scenario, for a claim that compares several."""
 
     @cached_property
     def model(self) -> Model:
@@ -77,11 +79,11 @@ class Case:
             Symbol(name): constant(node) for name, node in self.reading.values.items() if name not in self.definitions
         }
         orders = {} if self.order is None else dict.fromkeys(sorted(self.order_symbols, key=str), constant(self.order))
-        return {
+        return orders | {
             symbol: value
             for symbol, value in given.items()
             if symbol not in self.model.states and (symbol in self.model.ranges or symbol.name in self.paper.undefined)
-        } | orders
+        }
 
     @cached_property
     def undefined(self) -> list[str]:
@@ -113,8 +115,8 @@ class Case:
 
 
 def cases_of(paper: Paper, claim: Claim, reading: Reading, *, quick: bool = False) -> list[Case]:
-    """One for each order that the claim's scenario names."""
+    """One for each order that the claim's scenario names, unless it compares them."""
     case = Case(paper, claim, reading, quick=quick)
-    if case.scenario is None or not case.scenario.orders or not case.order_symbols:
+    if case.scenario is None or not case.scenario.orders or not case.order_symbols or claim.across == "orders":
         return [case]
     return [replace(case, order=order) for order in case.scenario.orders]

@@ -1,175 +1,202 @@
-"""Integrates the part of a model that a claim depends on, and holds printed digits against the result."""
+"""What the solution of a claim's scenario does: its values at a time, its limit and its peak, each with its error."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
-from sympy import Expr, Rational, S, Symbol
+import mpmath
+from sympy import Expr, Rational, true
 
 import numeric
-from verify.audit import Difference, Finding
+from symbolic import Outcome
+from verify.audit import Finding, Verdict
 from verify.building import constant
 from verify.claims.case import Case
-from verify.claims.entries import Entry
-from verify.claims.leniency import reach
-from verify.claims.settling import confirmed, refuted, undecided
-from verify.claims.wording import assignments, exact_text
-from verify.digits import Digits, decimal
-from verify.formulas import parse_formula
+from verify.claims.settling import undecided, unverifiable
+from verify.claims.wording import approximate
+from verify.formulas import Node
+from verify.simulating.problem import Problem, fraction
 
-Estimates = Mapping[Expr, tuple[Fraction, Fraction]] | str
-"""Values with their error estimates, or why there are none."""
-
-SAMPLE_ORDERS = (S.One, Rational(9, 10), S.Half)
 DIGITS = 10
 CAUTION = 10
 """A value is taken to lie within this many error estimates."""
+SAMPLES = 200
 
 
-def fraction(number: Any) -> Fraction:
-    sign, mantissa, exponent, _ = number._mpf_
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+class NoValueError(Exception):
+    """The integration gave no value, for the reason in the message."""
 
 
 @dataclass(frozen=True)
-class Run:
-    """The states that the wanted ones depend on, less those that start at zero and stay there."""
-
-    case: Case
-    wanted: Sequence[Symbol]
-    initial: Mapping[Symbol, Expr]
-    zero: frozenset[Symbol]
-    equations: Mapping[Symbol, Expr]
-
-    @staticmethod
-    def of(case: Case, wanted: Sequence[Symbol]) -> Run:
-        model = case.model
-        given = case.scenario.initial if case.scenario else {}
-        initial = {state: constant(given[state.name]) for state in model.states if state.name in given}
-        zero = model.where(values=case.values).staying_zero(state for state, value in initial.items() if value == 0)
-        rates = {state: rate.xreplace(dict.fromkeys(zero, S.Zero)) for state, rate in model.equations.items()}
-        needed = set(wanted) - zero
-        for _ in rates:
-            needed = needed.union(*(rates[state].free_symbols for state in needed)).intersection(rates)
-        return Run(case, wanted, initial, zero, {state: rate for state, rate in rates.items() if state in needed})
+class Estimate:
+    value: Fraction
+    error: Fraction = Fraction(0)
 
     @property
-    def _symbols(self) -> set[Symbol]:
-        model = self.case.model
-        exprs = [*self.equations.values(), *(model.orders[state] for state in self.equations), model.normalisation]
-        return set().union(*(expr.free_symbols for expr in exprs))
+    def bounds(self) -> tuple[Fraction, Fraction]:
+        return self.value - CAUTION * self.error, self.value + CAUTION * self.error
 
-    @property
-    def missing(self) -> tuple[str, ...]:
-        return (
-            *self.case.lacking(self._symbols),
-            *(f"{state}(0)" for state in self.equations if state not in self.initial),
-        )
-
-    @property
-    def open_orders(self) -> tuple[str, ...]:
-        return tuple(sorted(map(str, (self._symbols & self.case.order_symbols) - set(self.case.values))))
-
-    def orders(self) -> list[dict[Symbol, Expr]]:
-        """Values to try for the orders that the scenario leaves open."""
-        symbols, ranges = list(map(Symbol, self.open_orders)), self.case.model.ranges
-        found = [dict.fromkeys(symbols, order) for order in SAMPLE_ORDERS if all(order in ranges[s] for s in symbols)]
-        return (found or [{s: (ranges[s].inf + ranges[s].sup) / 2 for s in symbols}]) if symbols else [{}]
-
-    def problem(self, orders: Mapping[Symbol, Expr] | None = None) -> dict[str, Any]:
-        """The arguments that `numeric.solve` and `numeric.limit` share."""
-        model, values = self.case.model, {**self.case.values, **(orders or {})}
-        used = set().union(*(rate.free_symbols for rate in self.equations.values()))
-        numbers = (
-            [Digits.of(node) for node in self.case.claim.printed.values()]
-            if isinstance(self.case.claim.printed, Mapping)
-            else []
-        )
-        return {
-            "equations": self.equations,
-            "initial": {state: self.initial[state] for state in self.equations},
-            "order": {state: model.orders[state].xreplace(values) for state in self.equations},
-            "derivative": model.derivative,
-            "normalisation": model.normalisation.xreplace(values),
-            "parameters": {symbol: value for symbol, value in values.items() if symbol in used},
-            "digits": min(40, max([DIGITS, *(number.significant + 4 for number in numbers if number)])),
-        }
-
-    def _estimates(self, values: Mapping[Any, Any], errors: Mapping[Any, Any]) -> Estimates:
-        still = dict.fromkeys(self.zero, (Fraction(0), Fraction(0)))
-        return still | {state: (fraction(values[state]), fraction(errors[state])) for state in self.equations}
-
-    def at(self, time: Expr) -> Estimates:
-        try:
-            solution = numeric.solve(**self.problem(), until=time or 1)
-            found = solution.at(time) if solution.complete or not time else None
-        except numeric.NumericError as error:
-            return str(error)
-        return self._estimates(found.values, found.errors) if found else solution.message
-
-    def limit(self, orders: Mapping[Symbol, Expr]) -> Estimates:
-        try:
-            found = numeric.limit(**self.problem(orders))
-        except numeric.NumericError as error:
-            return str(error)
-        return self._estimates(found.values, found.errors) if found.settled else found.message
+    def is_below(self, other: Estimate) -> bool:
+        return self.bounds[1] < other.bounds[0]
 
 
-def _fits(digits: Digits, value: Fraction, error: Fraction) -> bool | None:
-    """None where the error leaves it open. A plain 0 is met by a value that cannot be told from zero."""
-    low, high = value - CAUTION * error, value + CAUTION * error
-    if (digits.admits(low) and digits.admits(high)) or value == digits.value == 0:
-        return True
-    return None if error and low <= digits.bounds[1] and high >= digits.bounds[0] else False
+@dataclass(frozen=True)
+class Summit:
+    """Where a formula is greatest."""
+
+    time: Estimate | None
+    """None where it comes ever closer to its height and never turns."""
+    height: Estimate
+    others: Callable[[], list[tuple[Estimate, Estimate]]]
+    """The rough time and height of each other turning point."""
 
 
-def compare_estimates(
-    case: Case,
-    entries: Sequence[Entry],
-    estimate: Callable[[Case], Estimates],
-    when: str,
-    orders: Mapping[Symbol, Expr] | None = None,
-) -> Finding:
-    """Holds each entry's digits against the estimate of its ``derived``."""
-    numbers = [entry.digits or Digits(decimal(Fraction(float(entry.printed)), 8, trim=False)) for entry in entries]
+def problem_of(case: Case, wanted: Iterable[Expr]) -> Problem:
+    given = case.scenario.initial if case.scenario else {}
+    initial = {state: constant(given[state.name]) for state in case.model.states if state.name in given}
+    return Problem(case.model, case.values, initial, tuple(wanted))
 
-    def verdicts(found: Estimates) -> list[bool | None]:
-        return (
-            [None]
-            if isinstance(found, str)
-            else [_fits(n, *found[e.derived]) for e, n in zip(entries, numbers, strict=True)]
-        )
 
-    def measure(other: Case) -> list[Fraction] | None:
-        own = estimate(other)
-        return None if isinstance(own, str) else [own[entry.derived][0] for entry in entries]
+def under_when(case: Case, judge: Callable[[Case], Finding]) -> Finding:
+    """Judges a claim about a solution. In its ``when`` a state stands for its initial value, and selects nothing."""
+    if case.claim.when is None:
+        return judge(case)
+    when, free = case.read(case.claim.when), replace(case, claim=replace(case.claim, when=None))
+    start = case.model.where(values={**case.values, **problem_of(case, ()).initial})
+    met = start.where(when, *case.read.domain).holds(true)
+    if met.outcome is Outcome.VACUOUS:
+        return unverifiable(case, (), "the claim has nothing to hold of: no admissible values meet its conditions")
+    if not met.proved:
+        return undecided(case, "it is not known whether any admissible values meet its conditions")
+    if start.holds(when).proved:
+        return judge(free)
+    if when.free_symbols.isdisjoint(case.model.states):
+        return judge(case)
+    finding = judge(free)
+    if finding.verdict is Verdict.REFUTED:
+        return undecided(case, "it fails at some values, which may not meet its condition on the initial values")
+    return finding
 
-    found = estimate(case)
-    if isinstance(found, str):
-        return undecided(case, f"the integration gave no value. {found}".rstrip("."))
-    fits = verdicts(found)
-    shown = {e.label: decimal(found[e.derived][0], n.significant + 3) for e, n in zip(entries, numbers, strict=True)}
-    derived = ", ".join(f"{label} = {value}" if label else value for label, value in shown.items())
-    error = decimal(max(found[entry.derived][1] for entry in entries), 1)
-    if all(fits):
-        message = f"the integrated solution has these digits {when}, with an estimated error of at most {error}"
-        return replace(confirmed(case, message, "numeric"), derived=derived)
-    if False not in fits:
-        return undecided(case, "the integrated value is too near the edge of the printed digits to tell")
-    if lenient := reach(case, numbers, measure, lambda other: all(verdicts(estimate(other)))):
-        return replace(lenient, evidence=lenient.evidence and "numeric")
-    differences = tuple(
-        Difference(e.label, e.path, e.node, parse_formula(n.like(found[e.derived][0])), n.text, shown[e.label])
-        for e, n, fit in zip(entries, numbers, fits, strict=True)
-        if fit is False
-    )
-    values = {**case.values, **(orders or {})}
-    named = {str(symbol): exact_text(values[symbol]) for symbol in sorted(case.order_symbols & set(values), key=str)}
-    parts = "; ".join(f"{d.label or 'it'} is {d.derived_value}, not {d.printed_value}" for d in differences)
-    reason = f"{when}{f', with {assignments(named)}' if named else ''}, {parts} (estimated error at most {error})"
-    return replace(
-        refuted(case, values, reason, "trajectory"), evidence="numeric", derived=derived, differences=differences
-    )
+
+def lacks(case: Case, problem: Problem) -> Finding | None:
+    """The finding on a claim about a finite time, if the paper does not give all that it depends on."""
+    orders = tuple(map(str, problem.open_orders))
+    if problem.missing:
+        return unverifiable(case, (*problem.missing, *orders))
+    if orders:
+        return unverifiable(case, orders, "the solution at a finite time depends on the order, which is not given")
+    return None
+
+
+def _estimate(found: numeric.Estimate) -> Estimate:
+    if not mpmath.isfinite(found.error):
+        raise NoValueError(f"The solution {numeric.Outcome.SENSITIVE.value}")
+    return Estimate(fraction(found.value), fraction(found.error))
+
+
+def _each(problem: Problem, evaluate: Callable[[Expr], numeric.Estimate]) -> list[Estimate]:
+    """The wanted formulas. One that is free of the moving states needs no solution."""
+    found = []
+    for expr in map(problem.reduced, problem.wanted):
+        if not expr.free_symbols.isdisjoint(problem.equations):
+            try:
+                found.append(_estimate(evaluate(expr)))
+            except numeric.NumericError as error:
+                raise NoValueError(str(error)) from None
+        elif (value := approximate(expr, problem.values, 60)) is None:
+            raise NoValueError("The formula is not real and defined along the solution")
+        else:
+            found.append(Estimate(value))
+    return found
+
+
+def _solution(problem: Problem, until: object, digits: int) -> numeric.Solution:
+    try:
+        solution = problem.solve(until, digits)
+    except numeric.NumericError as error:
+        raise NoValueError(str(error)) from None
+    if not solution.complete:
+        raise NoValueError(what_happened(solution.message))
+    return solution
+
+
+def _limit(problem: Problem, digits: int) -> numeric.Limit:
+    # A claim is about the model as printed, wherever that goes.
+    try:
+        limit = problem.limit(digits, nonnegative=False)
+    except numeric.NumericError as error:
+        raise NoValueError(str(error)) from None
+    if not limit.settled:
+        raise NoValueError(what_happened(limit.message))
+    return limit
+
+
+def what_happened(message: str) -> str:
+    """An integration's message without its advice, which is for a programmer."""
+    return message.split(". ")[0].rstrip(".")
+
+
+def at_time(problem: Problem, time: Expr, digits: int = DIGITS) -> list[Estimate]:
+    if not problem.equations or time == 0:
+        start = {**problem.values, **problem.initial}
+        return _each(replace(problem, values=start, wanted=tuple(e.xreplace(start) for e in problem.wanted)), _never)
+    return _each(problem, _solution(problem, time, digits).evaluate)
+
+
+def _never(expr: Expr) -> numeric.Estimate:
+    raise NoValueError(f"{expr} has no value")
+
+
+def in_the_limit(problem: Problem, digits: int = DIGITS) -> list[Estimate]:
+    return _each(problem, _limit(problem, digits).evaluate if problem.equations else _never)
+
+
+def summit(problem: Problem, until: Node | None, digits: int = DIGITS) -> Summit:
+    """The peak of the one wanted formula. Without an end, it is sought until the solution has settled."""
+    if not problem.equations:
+        return Summit(None, _each(problem, _never)[0], list)
+    expr = problem.reduced(problem.wanted[0])
+    limit = _limit(problem, digits) if until is None else None
+    solution = _solution(problem, (limit.reached or 1) if limit else constant(until), digits)  # type: ignore[arg-type]
+    try:
+        peak, start = solution.peak(expr), _estimate(solution.evaluate(expr, 0))
+    except numeric.NumericError as error:
+        raise NoValueError(str(error)) from None
+    time, height = _estimate(peak.time), _estimate(peak.height)
+
+    def others() -> list[tuple[Estimate, Estimate]]:
+        return [turn for turn in _turns(solution, expr) if turn[0].is_below(time) or time.is_below(turn[0])]
+
+    if limit and not (end := _each(problem, limit.evaluate)[0]).is_below(height):
+        return Summit(None, end, lambda: _turns(solution, expr))
+    if not peak.interior and time.value == 0 and start.value == height.value and not solution.jump:
+        # The time's error covers all rival times, so a small one means that the curve falls from the start.
+        time = Estimate(Fraction(0)) if time.error * 10**DIGITS < fraction(solution.reached) else time
+    return Summit(time, height, others)
+
+
+def _turns(solution: numeric.Solution, expr: Expr) -> list[tuple[Estimate, Estimate]]:
+    """The local maxima that sampling shows, each with bounds that reach to the samples beside it."""
+    end = float(solution.reached)
+    first = min(end, 1) / SAMPLES
+    count = max(SAMPLES, int(40 * mpmath.log10(end / first)))
+    grid = {end * k / SAMPLES for k in range(1, SAMPLES)} | {first * (end / first) ** (k / count) for k in range(count)}
+    times = [Fraction(time) for time in sorted(grid)]
+    try:
+        values = [_estimate(solution.evaluate(expr, Rational(time))) for time in times]
+    except (numeric.NumericError, NoValueError):
+        return []
+    return [_turn(times[i - 1 : i + 2], values[i - 1 : i + 2]) for i in range(1, len(times) - 1) if _is_top(values, i)]
+
+
+def _is_top(values: Sequence[Estimate], i: int) -> bool:
+    before, top, after = values[i - 1 : i + 2]
+    return before.value <= top.value >= after.value and (before.is_below(top) or after.is_below(top))
+
+
+def _turn(times: Sequence[Fraction], values: Sequence[Estimate]) -> tuple[Estimate, Estimate]:
+    fall = values[1].value - min(values[0].value, values[2].value)
+    reach = max(times[1] - times[0], times[2] - times[1])
+    return Estimate(times[1], reach / CAUTION), Estimate(values[1].value, fall / CAUTION + values[1].error)

@@ -28,7 +28,7 @@ def _judge_case(case: Case) -> Finding:
 
 def _assumes(case: Case) -> tuple[str, ...]:
     used = set(names_used(case.claim, case.definitions))
-    if case.claim.kind not in ("value", "relation", "sensitivity") or case.at:
+    if case.claim.kind not in ("value", "relation", "sensitivity", "scheme") or case.at:
         used.update(map(str, case.model.parameters))
     return tuple(
         f"{one.name} = {to_text(one.value)}, "
@@ -53,7 +53,8 @@ def _judge_reading(cases: Sequence[Case]) -> Finding:
 def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False) -> Finding:
     """With ``quick``, only the cheap searches are made, and nothing is derived merely to be shown."""
     options = readings[claim.scenario] if claim.scenario else (Reading(),)
-    findings = [_judge_reading(cases_of(paper, claim, reading, quick=quick)) for reading in options]
+    cases = (cases_of(paper, claim, reading, quick=quick) for reading in options)
+    findings = [_judge_reading([replace(case, readings=readings) for case in own]) for own in cases]
     case, finding = Case(paper, claim), findings[0]
     verdicts = {own.verdict for own in findings}
     if Verdict.UNDECIDED in verdicts:

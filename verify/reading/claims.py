@@ -13,6 +13,7 @@ from verify import limits
 from verify.formulas.mistakes import comma_in_number
 from verify.formulas.tree import Node
 from verify.paper import Claim
+from verify.reading.comparisons import check_across, read_across
 from verify.reading.kinds import KINDS
 from verify.reading.models import ReadModel
 from verify.reading.places import Path
@@ -21,7 +22,18 @@ from verify.reading.ranges import INFINITY
 from verify.reading.reader import Reader, nodes
 from verify.reading.rules import RULES
 from verify.reading.scenarios import ReadScenario, fit
-from verify.reading.scopes import DEFINITION, ORDER, PARAMETER, UNDEFINED, VARIABLE, measure_definition, measure_written
+from verify.reading.schemes import read_target
+from verify.reading.scopes import (
+    DEFINITION,
+    INDEX,
+    ORDER,
+    PARAMETER,
+    STEP,
+    UNDEFINED,
+    VARIABLE,
+    measure_definition,
+    measure_written,
+)
 from verify.reading.tables import ClaimTable
 
 
@@ -55,8 +67,9 @@ def read_claims(reader: Reader, raw: Sequence[Any], setting: Setting) -> tuple[C
 
 
 def _read_claim(reader: Reader, table: ClaimTable, path: Path, setting: Setting) -> Claim | None:
-    model = _find_model(reader, table, path, setting)
     name = None if table.kind is None else reader.word(table.kind, KINDS, (*path, "kind"), "a kind of claim")
+    across = read_across(reader, table, path, setting.scenario_names) if name == "comparison" else None
+    model = _find_model(reader, table, path, setting)
     if name is None:
         return None
     kind = KINDS[name]
@@ -70,18 +83,22 @@ def _read_claim(reader: Reader, table: ClaimTable, path: Path, setting: Setting)
         return None
 
     claim = ReadClaim(reader, path, kind, model, model.scope.inner())
-    claim.scope.complete &= not any(reader.spoiled((*path, key)) for key in ("let", "variable"))
-    claim.scope.complete &= "variable" in given or "variable" not in kind.required
+    claim.scope.complete &= not any(reader.spoiled((*path, key)) for key in ("let", *DECLARING))
+    claim.scope.complete &= all(key in given for key in DECLARING if key in kind.required)
     claim.scope.starred = model.states if "at" in given else ()
     claim.fields = {key: value for key, value in given.items() if key not in FIELDS}
-    claim.fields |= {"kind": name, "model": model.name}
+    claim.fields |= {"kind": name, "model": model.name, "across": across}
     for key, read in FIELDS.items():
         if key in given:
             claim.fields[key] = read(claim, given[key], (*path, key))
     for rule in RULES:
         rule(claim)
-    if table.scenario is not None and table.scenario in setting.scenarios:
-        _measure_under(claim, setting.scenarios[table.scenario])
+    named = across if isinstance(across, tuple) else filter(None, [table.scenario])
+    scenarios = [setting.scenarios[one] for one in named if one in setting.scenarios]
+    for scenario in scenarios:
+        _measure_under(claim, scenario)
+    if across:
+        check_across(claim, scenarios, names_model=table.model is not None)
     return Claim(**claim.fields) if "id" in given and "printed" in given else None
 
 
@@ -113,11 +130,14 @@ def _measure_under(claim: ReadClaim, scenario: ReadScenario) -> None:
             measure_written(claim.reader, written, known, scenario.name)
 
 
-def _variable(claim: ReadClaim, text: str, path: Path) -> str | None:
-    name = claim.reader.name(text, path)
-    if name is None:
-        claim.scope.complete = False
-    return name if name and claim.scope.declare(name, VARIABLE, path) else None
+def _declaring(role: str) -> Callable[[ReadClaim, str, Path], str | None]:
+    def declare(claim: ReadClaim, text: str, path: Path) -> str | None:
+        name = claim.reader.name(text, path)
+        if name is None:
+            claim.scope.complete = False
+        return name if name and claim.scope.declare(name, role, path) else None
+
+    return declare
 
 
 def _let(claim: ReadClaim, table: Mapping[str, str], path: Path) -> dict[str, Node]:
@@ -154,10 +174,22 @@ def _parameter(claim: ReadClaim, text: str, path: Path) -> str | None:
 
 
 def _time(claim: ReadClaim, text: str, path: Path) -> Node | None:
-    if INFINITY.fullmatch(text.strip()) or (constant := claim.reader.constant(text, path)) is None:
+    if INFINITY.fullmatch(text.strip()):
+        if claim.fields["kind"] == "comparison":
+            claim.reader.fault(path, "a comparison's `time` must be finite", "compare equilibria with `at` instead", 1)
+        return None
+    if (constant := claim.reader.constant(text, path)) is None:
         return None
     if constant[1] < 0:
         claim.reader.fault(path, "`time` is negative", "count it from the initial values, at time 0", 1)
+    return constant[0]
+
+
+def _until(claim: ReadClaim, text: str, path: Path) -> Node | None:
+    if INFINITY.fullmatch(text.strip()) or (constant := claim.reader.constant(text, path)) is None:
+        return None
+    if constant[1] <= 0:
+        claim.reader.fault(path, "`until` is not above zero", "give the last time that the figure shows", 1)
     return constant[0]
 
 
@@ -177,8 +209,14 @@ def _region(claim: ReadClaim, texts: list[str], path: Path) -> tuple[Node | None
     return tuple(claim.read(text, (*path, index), condition=True) for index, text in enumerate(texts))
 
 
+DECLARING = ("variable", "step", "index", "target")
+"""The keys that bring in a name of the claim's own."""
+
 FIELDS: dict[str, Callable[[ReadClaim, Any, Path], Any]] = {
-    "variable": _variable,
+    "variable": _declaring(VARIABLE),
+    "step": _declaring(STEP),
+    "index": _declaring(INDEX),
+    "target": read_target,
     "let": _let,
     "states": _states,
     "when": lambda claim, text, path: claim.read(text, path, condition=True),
@@ -186,6 +224,9 @@ FIELDS: dict[str, Callable[[ReadClaim, Any, Path], Any]] = {
     "of": lambda claim, text, path: claim.read(text, path),
     "parameter": _parameter,
     "time": _time,
+    "until": _until,
+    "scale": lambda claim, text, path: claim.read(text, path),
+    "over_gamma": lambda claim, text, path: claim.read(text, path),
     "tolerance": _tolerance,
     "printed": read_printed,
 }

@@ -22,6 +22,12 @@ class Shape(Enum):
     POINT = 'a table of formulas by state, such as { S = "Lambda/mu" }'
     NUMBER = 'a number in quotes, such as "1.3010"'
     NUMBERS = 'a table of numbers by state, such as { S = "490.2" }'
+    PEAK = 'a table with either or both of time and height, such as { time = "45", height = "950" }'
+    WEIGHTS = 'a table with any of first, inner and last, such as { last = "1" }'
+
+
+PARTS = {Shape.PEAK: ("time", "height"), Shape.WEIGHTS: ("first", "inner", "last")}
+"""The keys of the tables that are not by state."""
 
 
 @dataclass(frozen=True)
@@ -58,5 +64,10 @@ KINDS = {
     "invariant_region": Kind((Shape.CONDITIONS,)),
     "sensitivity": Kind((Shape.FORMULA,), ("of", "parameter"), ("at", "tolerance")),
     "value": Kind((Shape.NUMBER, Shape.NUMBERS), ("scenario",), ("of", "at", "tolerance")),
-    "trajectory": Kind((Shape.NUMBERS,), ("scenario", "time"), ("tolerance",)),
+    "trajectory": Kind((Shape.NUMBER, Shape.NUMBERS), ("scenario", "time"), ("of", "tolerance")),
+    "peak": Kind((Shape.PEAK,), ("scenario", "of"), ("until", "tolerance")),
+    "comparison": Kind(
+        (Shape.WORD,), ("of", "across"), ("at", "time", "peak", "until"), words=("increasing", "decreasing")
+    ),
+    "scheme": Kind((Shape.FORMULA, Shape.WEIGHTS), ("rule", "step", "index", "target"), ("scale", "over_gamma")),
 }

@@ -8,7 +8,7 @@ from typing import Any
 
 from verify.formulas.tree import Node
 from verify.reading.document import Unquoted
-from verify.reading.kinds import Kind, Shape
+from verify.reading.kinds import PARTS, Kind, Shape
 from verify.reading.models import ReadModel
 from verify.reading.places import Path
 from verify.reading.reader import Reader, Written, as_number
@@ -32,6 +32,10 @@ class ReadClaim:
     def read(self, text: str, path: Path, *, condition: bool = False) -> Node | None:
         self.formulas.append(self.scope.read(text, path, condition=condition))
         return self.formulas[-1].node
+
+    def gives(self, key: str) -> bool:
+        """Whether the file has the key, soundly or not."""
+        return key in self.fields or self.reader.spoiled((*self.path, key))
 
     def state(self, name: str, path: Path) -> bool:
         return self.scope.complete and self.reader.known(name, self.model.states, path, "a state")
@@ -110,6 +114,20 @@ def _table_of(read: Read) -> Read:
     return table
 
 
+def _parts_of(shape: Shape, read: Read) -> Read:
+    def table(claim: ReadClaim, raw: Any, path: Path) -> dict[str, Any]:
+        parts = {}
+        for key, entry in raw.items():
+            part = claim.reader.word(key, PARTS[shape], (*path, key), "a key of this `printed`")
+            if part in parts:
+                claim.reader.fault((*path, key), f"`{part}` is given twice", "keep one of the two")
+            elif part:
+                parts[part] = read(claim, entry, (*path, key))
+        return parts
+
+    return table
+
+
 def _entry(claim: ReadClaim, raw: Any, path: Path) -> Node | None:
     return None if isinstance(raw, str) and raw.strip() == "?" else _formula(claim, raw, path)
 
@@ -143,4 +161,6 @@ _SHAPES: dict[Shape, tuple[type, Read]] = {
     Shape.POINT: (dict, _table_of(_formula)),
     Shape.NUMBER: (str, _number),
     Shape.NUMBERS: (dict, _table_of(_number)),
+    Shape.PEAK: (dict, _parts_of(Shape.PEAK, _number)),
+    Shape.WEIGHTS: (dict, _parts_of(Shape.WEIGHTS, _formula)),
 }

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
+from verify.reading.comparisons import check_comparison
 from verify.reading.kinds import Shape
 from verify.reading.printed import ReadClaim
+from verify.reading.schemes import check_scheme
 from verify.reading.scopes import reached
-
-
-def _given(claim: ReadClaim, key: str) -> bool:
-    return key in claim.fields or claim.reader.spoiled((*claim.path, key))
 
 
 def _polynomial(claim: ReadClaim) -> None:
@@ -21,7 +19,7 @@ def _polynomial(claim: ReadClaim) -> None:
         fault((*claim.path, "coefficient"), cause, "give the power of the variable that it multiplies")
     for written in claim.formulas if variable else ():
         uses = any(variable in part.names for part in reached([written], claim.scope.definitions))
-        whole = written.path[-1] == "printed" and not _given(claim, "coefficient")
+        whole = written.path[-1] == "printed" and not claim.gives("coefficient")
         sound = written.node and all(name in claim.scope.roles for name in written.names)
         if uses and not whole:
             cause = f"only a whole polynomial may use its variable `{variable}`"
@@ -44,24 +42,24 @@ def _region(claim: ReadClaim) -> None:
 
 
 def _tolerance(claim: ReadClaim) -> None:
-    if "tolerance" in claim.fields and not _given(claim, "scenario") and "scenario" not in claim.kind.required:
+    if "tolerance" in claim.fields and not claim.gives("scenario") and "scenario" not in claim.kind.required:
         cause = "`tolerance` applies to printed numbers, which need a `scenario`"
         claim.reader.fault((*claim.path, "tolerance"), cause, "name the scenario, or remove the tolerance")
 
 
 def _number_or_point(claim: ReadClaim) -> None:
-    """Where a kind prints either: one number is that of `of`, and a table is that of an equilibrium."""
+    """Where a kind prints either: one number is that of `of`, and a table is that of an equilibrium or a solution."""
     printed, fault = claim.fields.get("printed"), claim.reader.fault
     if not {Shape.NUMBER, Shape.NUMBERS} <= set(claim.kind.printed) or printed is None:
         return
     if not isinstance(printed, dict):
-        if not _given(claim, "of"):
+        if not claim.gives("of"):
             fault(claim.path, "`of` is missing", 'say what the number is the value of, as in `of = "R0"`')
         return
     if "of" in claim.fields:
         fault((*claim.path, "of"), "`of` goes with one printed number, not a table", "remove it, or print one number")
-    if not _given(claim, "at"):
+    if "at" in claim.kind.keys and not claim.gives("at"):
         fault(claim.path, "`at` is missing", 'say whether these states are "disease-free" or "endemic"')
 
 
-RULES = (_polynomial, _criterion, _region, _tolerance, _number_or_point)
+RULES = (_polynomial, _criterion, _region, _tolerance, _number_or_point, check_comparison, check_scheme)

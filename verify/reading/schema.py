@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from verify.reading.kinds import KINDS, Kind, Shape
+from verify.reading.kinds import KINDS, PARTS, Kind, Shape
 from verify.reading.loading import FORMAT
 from verify.reading.tables import ClaimTable, FileTable, ModelTable, PaperTable, ScenarioTable, Table, UncheckedTable
 
@@ -20,6 +20,7 @@ _SHAPES = {
     Shape.MATRIX: {**_LIST, "items": _LIST},
     Shape.POINT: _TABLE,
     Shape.NUMBERS: _TABLE,
+    **{shape: {**_TABLE, "propertyNames": {"enum": list(parts)}} for shape, parts in PARTS.items()},
 }
 
 

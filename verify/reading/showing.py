@@ -82,6 +82,8 @@ def _claim(claim: Claim) -> dict[str, Any]:
     keys = _changed(claim, Claim("", "", "", None), *ClaimTable.model_fields)
     if claim.time is None and "time" in KINDS[claim.kind].required:
         keys["time"] = "infinity"
+    if isinstance(claim.across, tuple):
+        del keys["scenario"]
     if claim.tolerance is not None:
         keys["tolerance"] = _percentage(claim.tolerance)
     return keys

@@ -20,6 +20,7 @@ Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema({"type": ["string
 Integer = Annotated[int, Field(ge=0, lt=10**6), BeforeValidator(_as_integer)]
 
 AT = ("disease-free", "endemic")
+PEAK = ("time", "height")
 DERIVATIVES = ("ordinary", "caputo", "caputo-fabrizio", "atangana-baleanu")
 
 
@@ -109,6 +110,15 @@ class ClaimTable(Table):
     parameter: str | None = _key("the name of a parameter")
     time: Text | None = _key('a number or "infinity"')
     tolerance: Text | None = _key('a percentage, such as "5%"')
+    until: Text | None = _key("the last time at which a peak is sought, as a number")
+    across: str | list[Text] | None = _key('"orders", or a list of scenarios such as ["low", "high"]')
+    peak: str | None = _key('"time" or "height"', PEAK)
+    rule: str | None = _key('"rectangle" for a predictor or "trapezoid" for a corrector', ("rectangle", "trapezoid"))
+    step: str | None = _key('the name of the step size, such as "h"')
+    index: str | None = _key('the name that the sum runs over, such as "j"')
+    target: str | None = _key('the subscript of the value being computed, such as "n + 1"')
+    scale: Text | None = _key('the factor before the sum, less its gamma function, such as "h^alpha"')
+    over_gamma: Text | None = _key('the argument of the gamma function that divides the sum, such as "alpha + 2"')
     printed: Any = _key("what the paper prints")
 
 

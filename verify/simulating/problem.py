@@ -52,8 +52,8 @@ class Problem:
         return Problem(model, given, start, tuple(model.states if wanted is None else wanted))
 
     def at_order(self, order: Expr) -> Problem:
-        """With this value for every order that the model names."""
-        return replace(self, values={**self.values, **dict.fromkeys(order_symbols(self.model), order)})
+        """With this value for every order that has none."""
+        return replace(self, values={**dict.fromkeys(order_symbols(self.model), order), **self.values})
 
     @cached_property
     def zero(self) -> frozenset[Symbol]:

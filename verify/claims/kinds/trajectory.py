@@ -2,119 +2,205 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol, true
 
 from verify.audit import Finding, Verdict
-from verify.building import constant
+from verify.building import compare, constant
 from verify.claims.case import Case
 from verify.claims.entries import Entry, agreement, compare_entries
-from verify.claims.integrating import Run, compare_estimates
-from verify.claims.kinds import equilibrium
-from verify.claims.settling import confirmed, refuted, undecided, unverifiable
-from verify.claims.wording import approximate, listed
-from verify.formulas import to_text
+from verify.claims.estimates import Printed, compare_estimates, digits_for, fits
+from verify.claims.integrating import NoValueError, at_time, in_the_limit, lacks, problem_of, under_when
+from verify.claims.kinds import value
+from verify.claims.settling import undecided, unverifiable
+from verify.claims.wording import approximate, exact_text
+from verify.formulas import parse_formula, to_text
+from verify.simulating.problem import Problem
+
+DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
 
 
 def judge(case: Case) -> Finding:
-    run = Run.of(case, list(map(Symbol, case.claim.printed)))
-    entries = equilibrium.entries(case)
-    if all(entry.derived in run.zero for entry in entries):
-        return _at_rest(case, entries)
-    if case.claim.time is None and (exact := _by_theorem(case, run)):
+    return under_when(case, _judge)
+
+
+def _judge(case: Case) -> Finding:
+    entries = value.entries(case)
+    if exact := _without_moving(case, entries):
         return exact
-    if run.missing:
-        return unverifiable(case, run.missing)
-    return _in_the_limit(case, run, entries) if case.claim.time is None else _at_time(case, run, entries)
+    problem = problem_of(case, (entry.derived for entry in entries))
+    return _in_the_limit(case, problem, entries) if case.claim.time is None else _at_time(case, problem, entries)
 
 
-def _at_rest(case: Case, entries: Sequence[Entry]) -> Finding:
-    wrong = [entry.label for entry in entries if entry.printed != 0]
-    if wrong:
-        return refuted(
-            case, case.values, f"it is given {listed(wrong)} = 0 at the start, and then that never changes", "rest"
-        )
-    return confirmed(case, "each of these states starts at zero, where its rate is zero, and so it stays there")
+def _printed(case: Case) -> list[Printed]:
+    printed = case.claim.printed
+    if isinstance(printed, Mapping):
+        return [Printed.of(case, node, state) for state, node in printed.items()]
+    return [Printed.of(case, printed)]
 
 
-def _by_theorem(case: Case, run: Run) -> Finding | None:
-    """A limit is an equilibrium; and an equilibrium that attracts the start is the limit."""
-    model, entries = case.model, equilibrium.entries(case)
-    setting, condition = case.setting(), agreement(entries)
-    absent = True
-    for at in ("disease-free", "endemic"):
-        own = replace(case, claim=replace(case.claim, at=at))
-        if at == "disease-free" and any(e.derived in model.infected and e.printed != 0 for e in entries):
-            continue
-        finding = compare_entries(own, equilibrium.entries, at_one=True)
-        absent &= finding.verdict is Verdict.REFUTED or finding.failure == "absent"
-        positive = len(run.initial) == len(model.states) and all(approximate(v) for v in run.initial.values())
-        if (
-            finding.verdict is Verdict.CONFIRMED
-            and (positive or at == "disease-free")
-            and setting.holds(condition, at=at).proved
-        ):
-            exists = at == "disease-free" or setting.has_endemic("some").proved
-            if exists and (attracting := setting.is_globally_stable(at, refute=False)).proved:
-                message = f"The {at} equilibrium has these digits and attracts the solution: {attracting.reason}."
-                return replace(finding, message=message)
-    printed = {entry.derived: entry.printed for entry in entries}
-    regular = all(
-        approximate(rate, {**dict.fromkeys(model.ranges, S.Half), **case.values, **printed}) is not None
-        for rate in model.equations.values()
+def _without_moving(case: Case, entries: Sequence[Entry]) -> Finding | None:
+    """The verdict, if it follows from the initial values alone: at time 0, or from states that stay at zero."""
+    at_start = case.claim.time is not None and constant(case.claim.time) == 0
+
+    def fixed(own: Case) -> list[Entry]:
+        problem, found = problem_of(own, ()), []
+        for entry in value.entries(own):
+            expr = entry.derived.xreplace(problem.initial) if at_start else problem.reduced(entry.derived)
+            if expr.free_symbols.isdisjoint(own.model.states) and not expr.has(S.NaN, S.ComplexInfinity):
+                found.append(replace(entry, derived=expr))
+        return found
+
+    if not (known := fixed(case)):
+        return None
+    finding = compare_entries(case, fixed)
+    cause = (
+        "At time 0 the states have their initial values."
+        if at_start
+        else "A state that starts at zero, where its rate is zero, stays there."
+        if problem_of(case, ()).zero
+        else "It does not change with time."
     )
-    if (
-        absent
-        and len(entries) == len(model.states)
-        and regular
-        and all(value >= 0 for value in printed.values())
-        and not _picks_equilibria(case)
-    ):
-        if finding.verdict is Verdict.REFUTED:
-            return replace(
-                finding,
-                message=f"A limit must be an equilibrium, and none has these digits. {finding.message}",
-                failure="limit",
-            )
+    if finding.verdict is Verdict.REFUTED:
+        return replace(finding, message=f"{cause} {finding.message}", failure="rest")
+    if len(known) < len(entries):
+        return None
+    return replace(finding, message=cause) if finding.verdict is Verdict.CONFIRMED and not finding.assumes else finding
+
+
+def _at_time(case: Case, problem: Problem, entries: Sequence[Entry]) -> Finding:
+    assert case.claim.time is not None
+    if lacking := lacks(case, problem):
+        return lacking
+    time, printed = constant(case.claim.time), _printed(case)
+    finding = compare_estimates(
+        case,
+        printed,
+        lambda own: at_time(problem_of(own, problem.wanted), time, digits_for(printed)),
+        f"at t = {to_text(case.claim.time)}",
+    )
+    if finding.verdict is Verdict.REFUTED and (place := _not_yet_reached(case, problem, entries)):
+        note = f"The printed digits are those of {place}, which the solution has not reached by then."
+        return replace(finding, message=f"{finding.message} {note}")
+    return finding
+
+
+def _not_yet_reached(case: Case, problem: Problem, entries: Sequence[Entry]) -> str | None:
+    if case.quick:
+        return None
+    for at in (DISEASE_FREE, ENDEMIC):
+        if case.setting().quickly().holds_at_one(agreement(entries), at=at).proved:
+            return f"the {at} equilibrium"
+    printed = _printed(case)
+    with suppress(NoValueError):
+        if all(map(fits, (number.digits for number in printed), in_the_limit(problem, digits_for(printed)))):
+            return "its limit"
     return None
 
 
-def _picks_equilibria(case: Case) -> bool:
-    """Whether the file narrows the equilibria down, so that a solution may end at one that it leaves out."""
+def _in_the_limit(case: Case, problem: Problem, entries: Sequence[Entry]) -> Finding:
+    if exact := _no_equilibrium(case, entries) or _attracted(case, problem, entries):
+        return exact
+    if problem.missing:
+        return unverifiable(case, problem.missing)
+    printed, findings = _printed(case), []
+    for sample in problem.at_sample_orders():
+        orders = {symbol: sample.values[symbol] for symbol in problem.open_orders}
+        if orders and not case.setting().where(values=orders).holds(true).proved:
+            continue
+        own = case.with_values({symbol.name: parse_formula(exact_text(order)) for symbol, order in orders.items()})
+        findings.append(
+            compare_estimates(
+                own,
+                printed,
+                lambda other: in_the_limit(problem_of(other, problem.wanted), digits_for(printed)),
+                "in the limit",
+            )
+        )
+        if findings[-1].verdict is Verdict.REFUTED:
+            return findings[-1]
+    doubtful = [finding for finding in findings if finding.verdict is not Verdict.CONFIRMED]
+    if doubtful or not problem.open_orders:
+        return (doubtful or findings)[0]
+    tried = "the integrated limit has these digits at the orders tried" if findings else "no order could be tried"
+    return undecided(case, f"{tried}, but the claim is about every order")
+
+
+def _at_equilibrium(case: Case, at: str) -> Finding:
+    """The verdict on the same numbers, as a claim that one such equilibrium has them."""
+    # `of` is read away from the equilibrium, where `diff` would mean something else.
+    return compare_entries(
+        replace(case, claim=replace(case.claim, at=at)),
+        lambda own: value.entries(replace(own, claim=case.claim)),
+        at_one=True,
+    )
+
+
+def _picks_a_point(case: Case) -> bool:
+    """Whether the file picks one disease-free point, so that a solution may end at another."""
     return bool(case.paper.printed_models[case.claim.model].disease_free)
 
 
-def _in_the_limit(case: Case, run: Run, entries: Sequence[Entry]) -> Finding:
-    for order in run.orders():
-        finding = compare_estimates(
-            case, entries, lambda own, o=order: Run.of(own, run.wanted).limit(o), "in the limit", order
-        )  # type: ignore[misc]
-        if finding.verdict is not Verdict.CONFIRMED:
-            return finding
-    if run.open_orders:
-        return undecided(
-            case, "the integrated limit has these digits at the orders tried, but the claim is about every order"
-        )
-    return finding
+def _no_equilibrium(case: Case, entries: Sequence[Entry]) -> Finding | None:
+    """If every state converges, to a point at which the rates are continuous, then the rates vanish there.
+
+    That holds for each of the derivatives, since the integral of any order of a non-zero constant is unbounded.
+    """
+    model, point = case.model, {entry.derived: entry.printed for entry in entries}
+    if case.claim.of is not None or len(entries) < len(model.states) or not all(map(_has_one_sign, entries)):
+        return None
+    anywhere = {**dict.fromkeys(model.ranges, S.Half), **case.values, **point}
+    at = ENDEMIC if any(point[state] != 0 for state in model.infected) else DISEASE_FREE
+    if any(approximate(rate, anywhere) is None for rate in model.equations.values()):
+        return None
+    if (at == DISEASE_FREE and _picks_a_point(case)) or (
+        finding := _at_equilibrium(case, at)
+    ).verdict is not Verdict.REFUTED:
+        return None
+    message = f"A limit must be an equilibrium, and none has these digits. {finding.message}"
+    return replace(finding, message=message, failure="limit")
 
 
-def _at_time(case: Case, run: Run, entries: Sequence[Entry]) -> Finding:
-    assert case.claim.time is not None
-    if run.open_orders:
-        return unverifiable(
-            case, run.open_orders, "the value at a finite time depends on the order, which is not given"
-        )
-    time = constant(case.claim.time)
-    finding = compare_estimates(
-        case, entries, lambda own: Run.of(own, run.wanted).at(time), f"at t = {to_text(case.claim.time)}"
-    )
-    if finding.verdict is Verdict.REFUTED:
-        for at in ("disease-free", "endemic"):
-            if case.setting().quickly().holds_at_one(agreement(entries), at=at).proved:
-                note = (
-                    f"The printed values are those of the {at} equilibrium, which the solution has not reached by then."
-                )
-                return replace(finding, message=f"{finding.message} {note}")
-    return finding
+def _has_one_sign(entry: Entry) -> bool:
+    """Whether the printed number is exactly zero or surely positive."""
+    if entry.digits and entry.digits.unit:
+        return entry.digits.bounds[0] > 0
+    return entry.printed == 0 or (approximate(entry.printed) or 0) > 0
+
+
+def _attracted(case: Case, problem: Problem, entries: Sequence[Entry]) -> Finding | None:
+    """An equilibrium that attracts the start is the limit, so its exact digits decide the claim either way."""
+    setting, condition, model = case.setting(), agreement(entries), case.model
+    positive = len(problem.initial) == len(model.states) and all(map(approximate, problem.initial.values()))
+    for at in (DISEASE_FREE, ENDEMIC):
+        if _picks_a_point(case) if at == DISEASE_FREE else not positive or not setting.has_endemic("some").proved:
+            continue
+        if not problem.missing and not problem.open_orders and not setting.holds(condition, at=at).proved:
+            continue  # integrating is quicker than a proof, and gives the right digits
+        proofs = (setting.is_globally_stable(at, region=region, refute=False) for region in _regions(problem, at))
+        if proof := next((decision for decision in proofs if decision.proved), None):
+            finding = _at_equilibrium(case, at)
+            attracts = f"The {at} equilibrium attracts the solution: {proof.reason}."
+            if finding.verdict in (Verdict.CONFIRMED, Verdict.REFUTED) and _is_continuous(case, entries, at):
+                return replace(finding, message=f"{attracts} {finding.message}", failure=finding.failure and "limit")
+    return None
+
+
+def _is_continuous(case: Case, entries: Sequence[Entry], at: str) -> bool:
+    """Whether no formula of the states has a pole or a 0/0 at the equilibrium."""
+    setting = case.model.where(values=case.values)
+    return case.claim.of is None or all(setting.holds(condition, at=at).proved for condition in case.read.domain)
+
+
+def _regions(problem: Problem, at: str) -> Iterator[list[Any]]:
+    """Sets that hold the start: everything, and then wherever one uninfected state is no higher than it began."""
+    yield []
+    model = problem.model
+    drivers: set[Symbol] = set().union(*(model.equations[state].free_symbols for state in model.infected))
+    start: dict[Symbol, Expr] = {s: x for s, x in problem.initial.items() if s in drivers and s not in model.infected}
+    if at == DISEASE_FREE:
+        yield from ([compare(state, "<=", level)] for state, level in start.items())
