@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from verify.audit import Finding, Verdict
 from verify.claims.judging import judge
@@ -23,10 +24,12 @@ def scenario_readings(paper: Paper, run: Runner) -> Readings:
 def examine(
     paper: Paper, claims: Iterable[Claim], readings: Readings, run: Runner, *, quick: bool = False
 ) -> tuple[Finding, ...]:
-    bare, findings = replace(paper, claims=(), unchecked=(), text=""), []
+    # A worker is sent this once. Sending the paper with each claim would take time quadratic in its size.
+    step = partial(judge, replace(paper, claims=(), unchecked=(), text=""), readings=readings, quick=quick)
+    findings = []
     for claim in claims:
         try:
-            findings.append(run(claim.id, judge, bare, claim, readings, quick=quick))
+            findings.append(run(claim.id, step, claim))
         except StepError as error:
             cause = (
                 "A bug in epierrata stopped this check; please report it"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
@@ -23,6 +24,11 @@ class Runner(Protocol):
         """The function's result, or `StepError`. It may run in another process, so everything must pickle."""
 
 
+def described(error: Exception) -> str:
+    """In one short line, however long a formula its message quotes."""
+    return textwrap.shorten(f"{type(error).__name__}: {error}"[:1000], 300, placeholder=" …")
+
+
 def run_here(label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
     """Runs a step in this process, with no clock."""
     try:
@@ -30,7 +36,7 @@ def run_here(label: str, function: Callable[..., T], /, *args: Any, **options: A
     except StepError:
         raise
     except Exception as error:
-        raise StepError(f"{type(error).__name__}: {error}", internal=True) from error
+        raise StepError(described(error), internal=True) from error
 
 
 class Noting:

@@ -11,9 +11,10 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 from queue import SimpleQueue
-from typing import IO
+from typing import IO, Any
 
 from verify.running.frames import receive, send
+from verify.steps import described
 
 STARTED = b""
 """Sent once a call's modules are imported, so that start-up does not count against its clock."""
@@ -22,6 +23,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def serve(preload: str) -> None:
+    """Replies (True, the result) or (False, what went wrong). A request with no function reuses the last one."""
     requests, replies = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
     # Nothing that a library prints or reads may pass through those pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -32,8 +34,20 @@ def serve(preload: str) -> None:
     # The call that needs a broken module will report it.
     with suppress(Exception):
         import_module(preload)
+    function: Any = None
     while True:
-        send(replies, _answer(inbox.get(), replies))
+        try:
+            news, args, options, seconds = pickle.loads(inbox.get())
+            function = news or function
+            send(replies, STARTED)
+            if seconds is not None:
+                # This watchdog needs no interpreter lock, so on any system it ends an orphan that is stuck in C.
+                faulthandler.dump_traceback_later(seconds + _GRACE, exit=True)
+            reply = pickle.dumps((True, function(*args, **options)))
+        except Exception as error:
+            reply = pickle.dumps((False, described(error)))
+        faulthandler.cancel_dump_traceback_later()
+        send(replies, reply)
 
 
 def _die_with_parent() -> None:
@@ -49,18 +63,3 @@ def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
     while (request := receive(requests)) is not None:
         inbox.put(request)
     os._exit(0)
-
-
-def _answer(request: bytes, replies: IO[bytes]) -> bytes:
-    """The pair (True, result) or (False, what went wrong)."""
-    try:
-        function, args, options, seconds = pickle.loads(request)
-        send(replies, STARTED)
-        if seconds is not None:
-            # This watchdog needs no interpreter lock, so on any system it ends an orphan that is stuck in C.
-            faulthandler.dump_traceback_later(seconds + _GRACE, exit=True)
-        return pickle.dumps((True, function(*args, **options)))
-    except Exception as error:
-        return pickle.dumps((False, f"{type(error).__name__}: {error}"))
-    finally:
-        faulthandler.cancel_dump_traceback_later()

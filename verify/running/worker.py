@@ -21,7 +21,7 @@ from typing import Any, TypeVar
 from verify.running import ONE_THREAD
 from verify.running.frames import receive, send
 from verify.running.serving import STARTED
-from verify.steps import StepError
+from verify.steps import StepError, run_here
 
 T = TypeVar("T")
 
@@ -45,6 +45,8 @@ class _Process:
     def __init__(self, preload: str) -> None:
         self.replies: SimpleQueue[bytes | None] = SimpleQueue()
         self.worked = 0.0
+        self.function: object = None
+        """That of the last call, which the process still has."""
         born: SimpleQueue[subprocess.Popen[bytes] | OSError] = SimpleQueue()
         # Linux kills the child when the thread that started it ends, so a thread that lasts as long starts it.
         threading.Thread(target=self._attend, args=(preload, born), daemon=True).start()
@@ -127,24 +129,20 @@ class Worker:
     def call(self, seconds: float | None, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
         """The function's result. Running out of time, a crash and an exception all raise `StepError`."""
         seconds = None if seconds is None or seconds > _LONGEST_CLOCK else seconds
-        try:
-            request = pickle.dumps((function, args, options, seconds))
-        except Exception as error:
-            raise StepError(f"{type(error).__name__}: {error}", internal=True) from error
         process = self.start()
+        news = None if function is process.function else function
+        request = run_here("sending", pickle.dumps, (news, args, options, seconds))
         try:
             process.post(request)
             reply = process.reply(_START_SECONDS, StepError("the worker process did not start", internal=True))
             if reply == STARTED:
+                process.function = function
                 late = StepError(f"the time limit of {seconds or 0:g} s ran out", internal=False)
                 reply = process.reply(seconds, late)
         except BaseException:
             self._stop()
             raise
-        try:
-            returned, result = pickle.loads(reply)
-        except Exception as error:
-            returned, result = False, f"{type(error).__name__}: {error}"
+        returned, result = run_here("receiving", pickle.loads, reply)
         if not returned:
             raise StepError(result, internal=True)
         return result
