@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
 
 import sympy
-from sympy import Add, Expr, ImmutableMatrix, Interval, Mul, S, Symbol
+from sympy import Expr, ImmutableMatrix, Interval, Mul, S, Symbol
 
 from symbolic._algebra.expressions import derivative, is_undefined, substitution, symbols_of, without_surds
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped, principal
-from symbolic._algebra.polynomials import factored
-from symbolic._algebra.reals import real_roots
-from symbolic._algebra.signs import NEGATIVE, POSITIVE
 from symbolic._construction import checked_dynamics, keyed
 from symbolic._deriving import equilibria, transfers
 from symbolic._deriving.abbreviating import abbreviated
+from symbolic._deriving.eigenvalues import in_factors, roots
 from symbolic._deriving.equilibria import Equilibrium
 from symbolic._deriving.estimating import estimates
 from symbolic._deriving.hurwitz import hurwitz_determinant, hurwitz_quantities
 from symbolic._deriving.motion import total_derivative
-from symbolic._deriving.terms import coefficients_in
+from symbolic._deriving.tidying import sign_bearer, tidy
 from symbolic._deriving.transfers import Flow
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics, exact
 from symbolic._errors import AmbiguousError, ModelError, OutOfReachError, UndefinedError
@@ -209,9 +208,10 @@ class Model:
                 if found or any(not symbols_of(e).isdisjoint(points[0].free) for row in rows for e in row):
                     raise AmbiguousError(PICK_ONE)
         elif at == ENDEMIC:
-            points = self.endemic()
-            if len(points) == 1 and not points[0].polynomials:
-                rows = mapped(substitution(points[0]), rows)
+            with suppress(OutOfReachError):
+                points = self.endemic()
+                if len(points) == 1 and not points[0].polynomials:
+                    rows = mapped(substitution(points[0]), rows)
         elif isinstance(at, Mapping):
             rows = mapped(substitution(keyed(at, dynamics.states, "at")), rows)
         else:
@@ -219,6 +219,9 @@ class Model:
         if any(is_undefined(entry) for row in rows for entry in row if entry is not S.Zero):
             raise UndefinedError("the model has no derivative at that point")
         return rows
+
+    def _tidy(self, expr: Expr) -> Expr:
+        return tidy(expr, self._dynamics.shape)
 
     def _block(self, at: At, states: Sequence[Symbol] | None) -> Rows:
         chosen = keyed(dict.fromkeys(states or self.states, 0), self.states, "states")
@@ -233,7 +236,7 @@ class Model:
         return characteristic_coefficients(self._block(at, states))
 
     def _factors(self, at: At, states: Sequence[Symbol] | None) -> list[list[Expr]]:
-        return [list(map(_tidy, characteristic_coefficients(block))) for block in blocks(self._block(at, states))]
+        return [list(map(self._tidy, characteristic_coefficients(block))) for block in blocks(self._block(at, states))]
 
     def characteristic_polynomial(
         self, *, at: At = None, variable: Symbol | None = None, states: Sequence[Symbol] | None = None
@@ -244,15 +247,19 @@ class Model:
             variable = Symbol(next(name for k in range(len(taken) + 1) if (name := "x" + "_" * k) not in taken))
         elif variable.name in taken:
             raise ModelError(f"the variable {variable} is also a name in the model; choose another")
-        return Mul(*(_polynomial(coefficients, variable) for coefficients in self._factors(at, states)))
+        return Mul(*(in_factors(coefficients, variable) for coefficients in self._factors(at, states)))
 
-    def eigenvalues(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> tuple[Expr, ...]:
-        """Each as often as it occurs. Of a factor past degree 2, only the real roots, and only if it is all numbers."""
-        x, found = sympy.Dummy("x"), []
-        for coefficients in self._factors(at, states):
-            for factor, power in (f.as_base_exp() for f in Mul.make_args(_polynomial(coefficients, x))):
-                found += _roots(coefficients_in(factor, x)) * int(power) if x in symbols_of(factor) else []
-        return tuple(found)
+    def eigenvalues(
+        self, *, at: At = None, states: Sequence[Symbol] | None = None, partial: bool = False
+    ) -> tuple[Expr, ...]:
+        """Each as often as it occurs. Raises `OutOfReachError` if some are roots of a symbolic factor past degree 2.
+
+        With ``partial`` those are left out instead, and of such a factor in numbers only the real roots are given.
+        """
+        factors = self._factors(at, states)
+        return tuple(
+            root for coefficients in factors for root in roots(coefficients, self._dynamics.shape, partial=partial)
+        )
 
     def hurwitz_determinants(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> tuple[Expr, ...]:
         coefficients = self.characteristic_coefficients(at=at, states=states)
@@ -260,9 +267,9 @@ class Model:
 
     def routh_hurwitz(self, *, at: At = None, states: Sequence[Symbol] | None = None) -> Any:
         """A condition equivalent to all eigenvalues having negative real parts, less the parts that plainly hold."""
-        quantities = [_tidy(q) for coefficients in self._factors(at, states) for q in hurwitz_quantities(coefficients)]
-        signs = self._dynamics.shape.signs
-        return sympy.And(*(sympy.Gt(q, 0, evaluate=q.is_Rational) for q in quantities if signs(q) != POSITIVE))
+        quantities = (q for coefficients in self._factors(at, states) for q in hurwitz_quantities(coefficients))
+        bearers = [sign_bearer(quantity, self._dynamics.shape) for quantity in quantities]
+        return sympy.And(*(sympy.Gt(bearer, 0, evaluate=bearer.is_Rational) for bearer in bearers))
 
     def next_generation(self, *, at: At = DISEASE_FREE) -> NextGeneration:
         """With ``at=None``, the uninfected states are left standing for their disease-free values."""
@@ -276,15 +283,15 @@ class Model:
 
     def reproduction_number(self, *, at: At = DISEASE_FREE) -> Expr:
         """ρ(FV⁻¹), for a valid split. Beyond quadratics it is a `RealRoot`."""
-        return self.at(self._dynamics.split.spectral_radius(), at)
+        radius = self.at(self._dynamics.split.spectral_radius(), at)
+        return radius if at is None else self._tidy(radius)
 
     def backward_bifurcation(self) -> Any:
         """The condition under which, at R₀ = 1, the bifurcation is backward."""
-        found = list(bifurcation.crossings(self._dynamics))
+        found = bifurcation.crossings(self._dynamics)
         if len(found) != 1:
             raise OutOfReachError("the next-generation matrix does not have exactly one irreducible block")
-        a, signs = factored(self.at(found[0].a, DISEASE_FREE)), self._dynamics.shape.signs
-        kept = Mul(*(-1 if signs(f) == NEGATIVE else f for f in Mul.make_args(a) if signs(f) != POSITIVE))
+        kept = sign_bearer(self.at(found[0].a, DISEASE_FREE), self._dynamics.shape)
         return sympy.Gt(kept, 0, evaluate=kept.is_Rational)
 
     def rate_of(self, expr: Expr) -> Expr:
@@ -300,7 +307,7 @@ class Model:
 
     def sensitivity(self, of: Expr, parameter: Symbol, *, at: str | None = None) -> Expr:
         """The normalised index (∂of/∂p)(p/of)."""
-        return _tidy(self.at(self.diff(of, parameter, at=at) * parameter / of, at))
+        return self._tidy(self.at(self.diff(of, parameter, at=at) * parameter / of, at))
 
     def brief(self, expr: Expr, *, without: Sequence[Symbol] = ()) -> Expr:
         """The expression in terms of `abbreviations`, where that makes it shorter."""
@@ -320,30 +327,8 @@ class Model:
 
     def flows(self) -> tuple[Flow, ...]:
         """The arrows of the flow diagram."""
-        return transfers.flows(self.equations)
+        return transfers.flows(self.equations, self._dynamics.shape)
 
     def faults(self) -> tuple[Fault, ...]:
         """Flows that do not balance, and states that can turn negative."""
         return faults.faults(self._dynamics)
-
-
-def _tidy(expr: Expr) -> Expr:
-    """Factored, where that is shorter."""
-    short = factored(expr)
-    return short if sympy.count_ops(short) < sympy.count_ops(expr) else expr
-
-
-def _polynomial(coefficients: Sequence[Expr], x: Symbol) -> Expr:
-    """A monic polynomial, split into factors where it has them."""
-    whole = Add(*(c * x**k for k, c in enumerate(coefficients)))
-    parts = [part for part in Mul.make_args(factored(whole)) if x in symbols_of(part)]
-    return factored(whole) if len(parts) > 1 or (parts and parts[0].is_Pow) else whole
-
-
-def _roots(coefficients: Sequence[Expr]) -> list[Expr]:
-    if len(coefficients) == 2:
-        return [_tidy(-coefficients[0] / coefficients[1])]
-    if len(coefficients) == 3:
-        c, b, a = map(_tidy, coefficients)
-        return [(-b + side * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for side in (1, -1)]
-    return [] if any(map(symbols_of, coefficients)) else real_roots(coefficients)

@@ -102,6 +102,8 @@ class Ring:
         small, large = sorted((len(left), len(right)))
         if left.is_constant() or right.is_constant() or small > MOST_TERMS_TO_FACTOR:
             return self.one
+        if small == 1:
+            return left.term_content().gcd(right.term_content())
         self.spend(
             large * (5 + min(small, 400) // 8) * max(1, int(max(left.total_degree(), right.total_degree())) // 12)
         )
@@ -110,6 +112,8 @@ class Ring:
     def ratio(self, top: Polynomial, bottom: Polynomial) -> Ratio:
         if bottom.is_zero():
             raise UndefinedError("a denominator is zero")
+        if top.is_zero():
+            return Ratio(top, self.one)
         common = self._gcd(top, bottom)
         return Ratio(top, bottom) if common is self.one else Ratio(top / common, bottom / common)
 
@@ -247,12 +251,12 @@ class Ring:
             )
         )
 
-    def product(self, ratio: Ratio, meanings: Sequence[Expr]) -> Expr:
-        """The ratio in SymPy, factored."""
+    def product(self, ratio: Ratio, write: Callable[[Polynomial], Expr]) -> Expr:
+        """The ratio in SymPy, factored; ``write`` gives each factor."""
         parts = [rational(ratio.top.leading_coefficient() / ratio.bottom.leading_coefficient())]
         for polynomial, side in zip(ratio, (1, -1), strict=True):
             for factor, power in self.factor(polynomial).factors:
-                content, whole = self.expression(factor.polynomial, meanings).as_content_primitive()
+                content, whole = write(factor.polynomial).primitive()
                 parts += [content ** (side * power), whole ** (side * power)]
         return Mul(*parts)
 
@@ -278,7 +282,7 @@ class Atoms:
         self.read = ring.reader(variables.__getitem__, variables)
 
     def product(self, ratio: Ratio) -> Expr:
-        return self.ring.product(ratio, self.meanings)
+        return self.ring.product(ratio, lambda polynomial: self.ring.expression(polynomial, self.meanings))
 
 
 def factored(expr: Expr, *, whole: Collection[Expr] = (), work: int = 600_000) -> Expr:

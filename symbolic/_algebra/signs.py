@@ -55,6 +55,10 @@ def _against(interval: Interval, value: Expr) -> int:
     return NEGATIVE * below | ZERO * inside | POSITIVE * above
 
 
+def without_upper_ends(ranges: Ranges) -> Ranges:
+    return {s: r if r.inf != 0 else ABOVE_ZERO if r.left_open else FROM_ZERO for s, r in ranges.items()}
+
+
 class Shape:
     """Reads signs off sums, products and powers, wherever the expression is real and defined."""
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
-from sympy import Expr, Interval
+from sympy import Expr
 
 from symbolic._algebra.expressions import Point, subexpressions, symbols_of
 from symbolic._algebra.reals import Reals
-from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO
+from symbolic._algebra.signs import without_upper_ends
 from symbolic._deciding.conditions import Condition, all_of, expressions_in, is_equation, symbols_in
 from symbolic._deciding.purifying import Purifier, plain_sums
 from symbolic._deciding.rules import Rule
@@ -81,14 +81,7 @@ def counterexample_system(statement: Statement, grain: Grain) -> tuple[System, P
     late = [*(part for part in statement.given if part not in early), statement.conclusion.negated()]
     purifier.with_facts([*early, *late])  # some facts grow until every expression has been seen
     batches = [purifier.with_facts(batch) for batch in (early, late) if batch]
-    ranges = {
-        symbol: r if grain is Grain.FINE or r.inf != 0 else _half_line(r) for symbol, r in purifier.ranges.items()
-    }
-    return System.of(ranges, batches), purifier
-
-
-def _half_line(interval: Interval) -> Interval:
-    return ABOVE_ZERO if interval.left_open else FROM_ZERO
+    return System.of(purifier.ranges if grain is Grain.FINE else without_upper_ends(purifier.ranges), batches), purifier
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ branches between them hold all non-negative solutions.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -15,9 +15,9 @@ from itertools import islice
 from sympy import Expr, S, Symbol
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
-from symbolic._algebra.polynomials import Factor, is_zero
+from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, is_zero
 from symbolic._algebra.reals import Reals, real_roots
-from symbolic._algebra.signs import ABOVE_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges
+from symbolic._algebra.signs import ABOVE_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges, without_upper_ends
 from symbolic._deciding.conditions import Condition, all_of, domain, expressions_in, is_equation, symbols_in
 from symbolic._deciding.pivots import (
     CLEAN,
@@ -93,7 +93,7 @@ class Elimination:
         if held & moving and not any_symbol:
             raise OutOfReachError("the equations are not algebraic in the states")
         self._moving = (moving | set(purifier.meanings)) - purifier.inexact - held
-        self._start = System.of(purifier.ranges, [conditions])
+        self._start = System.of(without_upper_ends(purifier.ranges) if coarse else purifier.ranges, [conditions])
         self._start.ring.work_left = WORK
         self._owners = self._start.coordinates.owners
         self._allowed = {i for i, owner in enumerate(self._owners) if owner in self._moving}
@@ -104,16 +104,23 @@ class Elimination:
         self._assumed: list[Factor] = []
 
     def assumed(self) -> list[Expr]:
-        return [
-            self._start.ring.expression(factor.polynomial, self._meanings(set()))
-            for factor in dict.fromkeys(self._assumed)
-        ]
+        return list(map(self._writer(set()), (factor.polynomial for factor in dict.fromkeys(self._assumed))))
 
-    def _meanings(self, gone: Collection[Symbol]) -> list[Expr]:
-        """Each variable as a SymPy expression. What is left of a symbol that was solved for is only a scale."""
+    def _writer(self, gone: Collection[Symbol]) -> Callable[[Polynomial], Expr]:
+        """Writes polynomials in SymPy. What is left of a symbol that was solved for is only a scale."""
+        coordinates, ring = self._start.coordinates, self._start.ring
         thaw = substitution({atom: self._purifier.meanings[atom] for atom in self._purifier.inexact})
-        distances = zip(self._owners, self._start.coordinates.distances, strict=True)
-        return [S.One if owner in gone else thaw(thaw(distance)) for owner, distance in distances]
+        distances = zip(self._owners, coordinates.distances, strict=True)
+        meanings = [S.One if owner in gone else thaw(thaw(distance)) for owner, distance in distances]
+
+        def write(polynomial: Polynomial) -> Expr:
+            for u, length in coordinates.pairs:  # p·x + (1 − p)·x is shorter as x
+                if self._owners[u] not in gone and not polynomial.is_zero():
+                    rest = Ratio(ring.constant(length) - ring.variables[u], ring.one)
+                    polynomial = min(polynomial, ring.compose(polynomial, u + 1, rest)[0], key=len)
+            return ring.expression(polynomial, meanings)
+
+        return write
 
     def branches(self) -> Iterator[Branch]:
         for system in self._solve(self._start.lowered):
@@ -189,19 +196,17 @@ class Elimination:
     def _branch(self, system: System) -> Branch:
         purifier, ring = self._purifier, system.ring
         gone = {self._owners[change.variable] for change in system.changes}
-        meanings = self._meanings(gone)
+        write = self._writer(gone)
         values = {symbol: system.value(symbol) for symbol in self.statement.ranges if symbol in gone}
-        solved = {s: S.Zero if v.top.is_zero() else ring.product(v, meanings) for s, v in values.items()}
+        solved = {s: S.Zero if v.top.is_zero() else ring.product(v, write) for s, v in values.items()}
         special = [factor for factor in equations(system) if self._allowed.isdisjoint(factor.degrees)]
         chain = {self._main(factor): factor for factor in equations(system) if factor not in special}
         closing = {
-            self._owners[v]: tuple(ring.expression(c, meanings) for c in ring.coefficients(chain[v].polynomial, v))
+            self._owners[v]: tuple(write(c) for c in ring.coefficients(chain[v].polynomial, v))
             for v in sorted(chain, key=lambda v: (-self._tiers[v], -v))
         }
         free = {s: r for s, r in purifier.ranges.items() if s in self._moving and s not in gone and s not in closing}
-        return Branch(
-            solved, tuple(closing.items()), free, tuple(ring.expression(f.polynomial, meanings) for f in special)
-        )
+        return Branch(solved, tuple(closing.items()), free, tuple(write(f.polynomial) for f in special))
 
 
 def _without(system: System, factor: Factor) -> System:

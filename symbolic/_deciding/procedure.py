@@ -113,7 +113,7 @@ def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[C
         yield from search.thorough() if thorough else ()
         return
     relaxed = [Prover(statement, grain) for grain in _relaxations(statement)]
-    yield from filter(None, (prover.search(QUICK_WORK, range(2)) for prover in relaxed))
+    yield from filter(None, (prover.search(QUICK_WORK, range(1)) for prover in relaxed))
     prover = Prover(statement)
     yield from filter(None, [prover.search(QUICK_WORK, range(2))])
     for fixed, case in search.cases:
@@ -129,10 +129,11 @@ def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[C
 
 
 def _relaxations(statement: Statement) -> Iterator[Grain]:
+    identity = all(map(is_equation, conjuncts(statement.conclusion)))
     if len(loose_sums(statement)) >= MANY_SUMS:
-        if not statement.unknowns and not all(map(is_equation, conjuncts(statement.conclusion))):
+        if not statement.unknowns and statement.conclusion != FALSE and not identity:
             yield Grain.OUTLINE
         yield Grain.COARSE
     bounded = sum(interval.sup.is_finite for interval in statement.ranges.values())
-    if bounded > 1 and all(map(is_equation, conjuncts(statement.conclusion))):
+    if bounded > 1 and identity:
         yield Grain.FLAT

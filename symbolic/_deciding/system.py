@@ -68,7 +68,8 @@ class Coordinates:
         self.values: dict[Symbol, Ratio] = {}
         self.distances: list[Expr] = []
         """Values of the variables, in terms of the symbols, that give each symbol back."""
-        self.totals: list[Polynomial] = []
+        self.pairs: list[tuple[int, Expr]] = []
+        """For each bounded symbol, the index of its u, and the length of its range."""
         may_vanish = []
         for symbol, interval in ranges.items():
             low, high, low_open, high_open = interval.args
@@ -76,7 +77,7 @@ class Coordinates:
             if low.is_finite and high.is_finite:
                 self.values[symbol] = Ratio(ring.constant(low) * w + ring.constant(high) * u, u + w)
                 self.distances += [symbol - low, high - symbol]
-                self.totals.append(u + w)
+                self.pairs.append((len(may_vanish), high - low))
                 may_vanish += [not low_open, not high_open]
             elif low.is_finite or high.is_finite:
                 end, side, is_open = (low, 1, low_open) if low.is_finite else (high, -1, high_open)
@@ -107,7 +108,8 @@ class System:
     def of(ranges: Ranges, batches: Iterable[Iterable[Condition]]) -> System:
         coordinates = Coordinates(ranges)
         empty = System(coordinates, coordinates.may_vanish, {}, (), tuple(map(tuple, batches)))
-        return empty.assuming(*(empty.sign([total], POSITIVE) for total in coordinates.totals))
+        variables = coordinates.ring.variables
+        return empty.assuming(*(empty.sign([variables[u] + variables[u + 1]], POSITIVE) for u, _ in coordinates.pairs))
 
     @property
     def ring(self) -> Ring:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import count
 
 import sympy
 from sympy import Add, Expr, Symbol
 
-from symbolic._algebra.expressions import substitution, symbols_of, without_surds
+from symbolic._algebra.expressions import Point, substitution, symbols_of, without_surds
 from symbolic._algebra.polynomials import factored
 from symbolic._algebra.reals import RealRoot
 from symbolic._algebra.signs import FROM_ZERO, NON_NEGATIVE
@@ -17,6 +18,7 @@ from symbolic._deciding.conditions import FALSE, Sign
 from symbolic._deciding.eliminating import Branch, constraints, general_branches, solutions
 from symbolic._deciding.procedure import prove
 from symbolic._deciding.statement import Statement
+from symbolic._deriving.tidying import tidy
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics
 from symbolic._names import Names
 
@@ -74,12 +76,31 @@ def _derive(dynamics: Dynamics, at: str) -> Iterator[Equilibrium]:
         for values, closing in (
             _with_radicals(dynamics, branch) if at == DISEASE_FREE else [(branch.solved, branch.closing)]
         ):
-            polynomials = {t: Add(*(factored(c) * t**k for k, c in enumerate(terms))) for t, terms in closing}
-            coordinates = {state: substitution(values)(put(state)) for state in dynamics.states}
-            named = {
-                force: meaning for force, meaning in forces.items() if force in polynomials or force in branch.free
-            }
-            yield Equilibrium(coordinates, polynomials, named, tuple(branch.free))
+            yield _written(dynamics, put, values, closing, branch.free, forces)
+
+
+def _written(
+    dynamics: Dynamics,
+    put: Callable[[Expr], Expr],
+    values: Point,
+    closing: tuple,
+    free: Iterable[Symbol],
+    forces: Point,
+) -> Equilibrium:
+    """Tidied, and with each force under a plain name that the model does not use."""
+    taken = {symbol.name for symbol in dynamics.ranges}
+    names = {force: Symbol(next(n for k in count() if (n := force.name + "_" * k) not in taken)) for force in forces}
+    rename, left = substitution(names), [*dict(closing), *free]
+
+    def write(expr: Expr) -> Expr:
+        return tidy(rename(expr), dynamics.shape)
+
+    return Equilibrium(
+        {state: write(substitution(values)(put(state))) for state in dynamics.states},
+        {rename(t): Add(*(write(c) * rename(t) ** k for k, c in enumerate(terms))) for t, terms in closing},
+        {rename(force): meaning for force, meaning in forces.items() if force in left},
+        tuple(map(rename, free)),
+    )
 
 
 def _with_radicals(dynamics: Dynamics, branch: Branch) -> list[tuple[dict[Symbol, Expr], tuple]]:

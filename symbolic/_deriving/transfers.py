@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from sympy import Add, Expr, Symbol
 from sympy.utilities.iterables import connected_components
 
 from symbolic._algebra.expressions import symbols_of
-from symbolic._algebra.polynomials import factored
-from symbolic._deriving.terms import has_factor, ledger
+from symbolic._algebra.signs import Shape
+from symbolic._deriving.terms import has_factor, ledger, monomials
+from symbolic._deriving.tidying import tidy
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def _pieces(equations: Mapping[Symbol, Expr]) -> Iterator[tuple[Symbol | None, S
                 yield (state, None, -number * rate, monomial) if leaving else (None, state, number * rate, monomial)
 
 
-def flows(equations: Mapping[Symbol, Expr]) -> tuple[Flow, ...]:
+def flows(equations: Mapping[Symbol, Expr], shape: Shape) -> tuple[Flow, ...]:
     """Each equation is the sum of the flows into its state, less those out of it."""
     pieces = list(_pieces(equations))
     carried = [(source, target, monomial) for source, target, _, monomial in pieces if None not in (source, target)]
@@ -56,8 +57,13 @@ def flows(equations: Mapping[Symbol, Expr]) -> tuple[Flow, ...]:
             arrows.setdefault((origin, source), []).append(-coefficient * monomial)
             source = origin
         arrows.setdefault((source, target), []).append(coefficient * monomial)
-    found = (Flow(source, target, factored(Add(*terms))) for (source, target), terms in arrows.items())
+    found = (Flow(source, target, _gathered(terms, equations, shape)) for (source, target), terms in arrows.items())
     return tuple(flow for flow in found if flow.rate != 0)
+
+
+def _gathered(terms: list[Expr], states: Collection[Symbol], shape: Shape) -> Expr:
+    by_monomial = monomials(Add(*terms), states)
+    return tidy(Add(*(tidy(coefficient, shape) * monomial for monomial, coefficient in by_monomial.items())), shape)
 
 
 def populations(equations: Mapping[Symbol, Expr]) -> list[list[Symbol]]:

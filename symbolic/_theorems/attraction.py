@@ -49,23 +49,24 @@ def _rival(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:
     return unknown("")
 
 
+def _refutation(scope: Scope, at: str, region: Sequence[Condition]) -> Decision | None:
+    linear = Linearisation(scope, at, scope.dynamics.states)
+    # In a region with an equation among its conditions, the unstable direction may lead out of the region.
+    if linear.is_defined() and not any(map(is_equation, conjuncts(all_of(region)))):
+        local = linear.refutation(True, *linear.criterion(True), thorough=scope.thorough)
+        if local.outcome in (Outcome.REFUTED, Outcome.AMBIGUOUS):
+            return local.because(f"it is not even locally stable: {local.reason}") if local.refuted else local
+    rival = _rival(scope, at, region)
+    return rival if rival.refuted else None
+
+
 def global_stability(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:
+    if scope.lemma(FALSE, at).proved:
+        return Decision(Outcome.VACUOUS)
+    if found := _refutation(replace(scope, thorough=False), at, region):
+        return found
     proof = prove_attracting(scope, at, region)
     if proof.outcome is not Outcome.UNKNOWN:
         return proof
-    for thorough in scope.efforts:
-        own = replace(scope, thorough=thorough)
-        if at == DISEASE_FREE and (rival := _rival(own, at, region)).refuted:
-            return rival
-        if not any(
-            map(is_equation, conjuncts(all_of(region)))
-        ):  # else the unstable direction may lead out of the region
-            linear = Linearisation(own, at, scope.dynamics.states)
-            local = (
-                linear.refutation(True, *linear.criterion(True), thorough=thorough) if linear.is_defined() else proof
-            )
-            if local.outcome in (Outcome.REFUTED, Outcome.VACUOUS, Outcome.AMBIGUOUS):
-                return local.because(f"it is not even locally stable: {local.reason}") if local.refuted else local
-        if at == ENDEMIC and (rival := _rival(own, at, region)).refuted:
-            return rival
-    return unknown(f"no local instability and no second equilibrium was found, but {proof.reason}")
+    found = _refutation(scope, at, region) if scope.thorough else None
+    return found or unknown(f"no local instability and no second equilibrium was found, but {proof.reason}")

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, S
 
@@ -48,7 +49,12 @@ def _null_vector(rows: Rows, pivot: int) -> list[Expr]:
     return [*vector[:pivot], S.One, *vector[pivot:]]
 
 
-def crossings(dynamics: Dynamics) -> Iterator[Crossing]:
+@lru_cache(maxsize=8)
+def crossings(dynamics: Dynamics) -> tuple[Crossing, ...]:
+    return tuple(_crossings(dynamics))
+
+
+def _crossings(dynamics: Dynamics) -> Iterator[Crossing]:
     split, put = dynamics.split, dynamics.free_of_infection
     active = [i for i, row in enumerate(split.F) if any(entry is not S.Zero for entry in row)]
     K = principal(split.K, active)
@@ -94,7 +100,7 @@ def _curvature(dynamics: Dynamics, rate: Expr, direction: dict) -> Expr:
 
 
 def direction(scope: Scope, forward: bool) -> Decision:
-    found = list(crossings(scope.dynamics))
+    found = crossings(scope.dynamics)
     if not found or any(is_undefined(crossing.a) for crossing in found):
         return unknown("the model has no regular crossing at R₀ = 1; if its population is closed, give `disease_free`")
     last = unknown("with several strains, the direction where two of them cross together is not known")

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from sympy import Add, Expr, S, Symbol
 
 from symbolic._algebra.expressions import substitute, symbols_of
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.polynomials import is_zero
 from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._deciding.conditions import Sign, domain
 from symbolic._deriving.terms import columns, has_factor, ledger
+from symbolic._deriving.tidying import tidy
 from symbolic._dynamics import Dynamics
 from symbolic._theorems.scope import Scope
 
@@ -55,8 +56,9 @@ def _growth(dynamics: Dynamics) -> Iterator[Fault]:
     deaths = {rate for (rate, _), number in own.items() if number.is_negative and rate != 1}
     for state in dynamics.states:
         gains = {rate: number for (rate, other), number in own.items() if other == state and number.is_positive}
-        loses = any(m == state and row.get(state, S.Zero).is_negative for (_, m), row in rows.items())
-        if deaths.intersection(gains) and not (loses and dynamics.shape.signs(Add(*gains)) != POSITIVE):
+        # A state that also has a loss of its own is one with births, as in logistic growth.
+        loses = any(symbols_of(m) == {state} and row.get(state, S.Zero).is_negative for (_, m), row in rows.items())
+        if deaths.intersection(gains) and not loses:
             yield Fault("growth", (state,), (Add(*(n * rate for rate, n in gains.items())) * state,))
 
 
@@ -66,8 +68,10 @@ def _unequal(dynamics: Dynamics) -> Iterator[Fault]:
         sources = [state for state in column if has_factor(monomial, state) and state not in dynamics.infected]
         if len(sources) == 1 and len(column) > 1 and len(symbols_of(monomial).intersection(dynamics.states)) > 1:
             others = tuple(state for state in column if state != sources[0])
-            leaving, arriving = factored(-column[sources[0]]), factored(Add(*(column[state] for state in others)))
-            if factored(leaving - arriving) != 0:
+            leaving, arriving = (
+                tidy(rate, dynamics.shape) for rate in (-column[sources[0]], Add(*map(column.get, others)))
+            )
+            if not is_zero(leaving - arriving):
                 yield Fault("unbalanced", (sources[0], *others), (leaving * monomial, arriving * monomial))
 
 

@@ -36,7 +36,7 @@ def _divides(case: Case, values: Sequence[Expr]) -> Any:
 
 def _derived(case: Case) -> str | None:
     try:
-        trees = [derived_tree(case.model, value, None) for value in case.model.eigenvalues(at=case.at)]
+        trees = [derived_tree(case.model, value, None) for value in case.model.eigenvalues(at=case.at, partial=True)]
     except SymbolicError:
         return None
     return ", ".join(to_text(tree) for tree in trees if tree) or None
@@ -77,7 +77,10 @@ def _spectra(case: Case) -> list[tuple[Mapping[Symbol, Expr], list[Fraction]]] |
     if points is None:
         return None
     model = case.model.subs({symbol: value for symbol, value in case.values.items() if symbol in case.model.ranges})
-    found = ((point, [approximate(value, digits=40) for value in model.eigenvalues(at=point)]) for point in points)
+    found = (
+        (point, [approximate(value, digits=40) for value in model.eigenvalues(at=point, partial=True)])
+        for point in points
+    )
     return [(point, sorted(value for value in values if value is not None)) for point, values in found]
 
 
@@ -136,7 +139,7 @@ def _judge_numbers(case: Case, found: Sequence[Digits | None]) -> Finding:
 def _judge_with_gaps(case: Case, numbers: Sequence[Digits | None], used: set[Symbol]) -> Finding:
     """Only the eigenvalues that are entries of the Jacobian can be matched without all of the values."""
     known = dict.fromkeys(case.model.infected, S.Zero) if case.at == "disease-free" else {}
-    spare = [value for value in case.model.eigenvalues(at=known) if not value.has(S.Half)]
+    spare = [value for value in case.model.eigenvalues(at=known, partial=True) if not value.has(S.Half)]
     for node, number in zip(case.claim.printed, numbers, strict=True):
         tests = ((v, has_digits(v, number) if number else compare(v, "=", case.read(node))) for v in spare)
         match = next((value for value, test in tests if case.setting().quickly().holds(test, at=case.at).proved), None)
