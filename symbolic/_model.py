@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -23,6 +23,7 @@ from symbolic._deriving.hurwitz import hurwitz_determinant, hurwitz_quantities
 from symbolic._deriving.motion import total_derivative
 from symbolic._deriving.tidying import sign_bearer, tidy
 from symbolic._deriving.transfers import Flow
+from symbolic._display import ShownModel, ShownNextGeneration, in_terms_of
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics, exact
 from symbolic._errors import AmbiguousError, ModelError, OutOfReachError, UndefinedError
 from symbolic._names import Names
@@ -38,7 +39,7 @@ PICK_ONE = "the model has several disease-free points; pick one with disease_fre
 
 
 @dataclass(frozen=True)
-class NextGeneration:
+class NextGeneration(ShownNextGeneration):
     """The infected equations as 𝓕 − 𝓥, their Jacobians F and V at the disease-free point, and K = FV⁻¹."""
 
     states: tuple[Symbol, ...]
@@ -47,9 +48,10 @@ class NextGeneration:
     F: ImmutableMatrix
     V: ImmutableMatrix
     K: ImmutableMatrix
+    _model: Any = field(default=None, repr=False, compare=False)
 
 
-class Model:
+class Model(ShownModel):
     """A system ``{state: rate}`` of SymPy expressions.
 
     States are ≥ 0. A parameter without a range is > 0, and also < 1 where 1 − p is a factor in the equations. ``order``
@@ -178,7 +180,7 @@ class Model:
         return self._with(replace(self._dynamics, equations=equations), self._abbreviations)
 
     def disease_free_points(self) -> tuple[Equilibrium, ...]:
-        return equilibria.disease_free_points(self._dynamics)
+        return in_terms_of(self, equilibria.disease_free_points(self._dynamics))
 
     def disease_free(self) -> Equilibrium:
         """The one disease-free point. Raises `AmbiguousError` where there are several, or a continuum."""
@@ -191,7 +193,7 @@ class Model:
 
     def endemic(self) -> tuple[Equilibrium, ...]:
         """All endemic equilibria, for parameters in general position; exactly all, where there are no parameters."""
-        return equilibria.endemic_points(self._dynamics)
+        return in_terms_of(self, equilibria.endemic_points(self._dynamics))
 
     def at(self, expr: Expr, at: At) -> Expr:
         """An expression at an equilibrium. At ``"endemic"``, states stay as they are unless there is a closed form."""
@@ -279,7 +281,7 @@ class Model:
             ImmutableMatrix(self._at(rows, at)) for rows in (dynamics.split.F, dynamics.split.V, dynamics.split.K)
         )
         transitions = ImmutableMatrix([rate - dynamics.equations[state] for state, rate in new.items()])
-        return NextGeneration(dynamics.infected, ImmutableMatrix(list(new.values())), transitions, F, V, K)
+        return NextGeneration(dynamics.infected, ImmutableMatrix(list(new.values())), transitions, F, V, K, self)
 
     def reproduction_number(self, *, at: At = DISEASE_FREE) -> Expr:
         """ρ(FV⁻¹), for a valid split. Beyond quadratics it is a `RealRoot`."""

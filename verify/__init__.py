@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from verify.audit import Audit, Erratum, Finding, Severity, Verdict
     from verify.errors import EpierrataError, InputError
+    from verify.exploring.asking import check_claim
+    from verify.exploring.deriving import derive
     from verify.paper import Paper
     from verify.reading import load
     from verify.running.checking import check, check_all
@@ -23,6 +25,8 @@ __all__ = [
     "Verdict",
     "check",
     "check_all",
+    "check_claim",
+    "derive",
     "load",
 ]
 
@@ -38,6 +42,8 @@ _HOMES = {
     "Verdict": "audit",
     "check": "running.checking",
     "check_all": "running.checking",
+    "check_claim": "exploring.asking",
+    "derive": "exploring.deriving",
     "load": "reading",
 }
 

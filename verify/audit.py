@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from verify.formulas.tree import Node
 from verify.paper import Paper
@@ -74,6 +75,16 @@ class Finding:
     errata: tuple[str, ...] = ()
     internal_error: bool = False
     """Whether it is undecided through a bug of ours."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        from verify.exploring.rendering import finding_text
+
+        printer.text(finding_text(self))
+
+    def _repr_html_(self) -> str:
+        from verify.exploring.rendering import finding_html
+
+        return finding_html(self)
 
 
 @dataclass(frozen=True)

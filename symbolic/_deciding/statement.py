@@ -13,6 +13,7 @@ from sympy import Expr, Interval, Symbol
 from symbolic._algebra.expressions import Point, in_order, substitution
 from symbolic._algebra.signs import ABOVE_ZERO, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, Ranges, Shape
 from symbolic._deciding.conditions import Condition, Sign, all_of, by_shape, conjuncts, domain
+from symbolic._display import ShownDecision
 
 
 def membership(value: Expr, interval: Interval) -> list[Condition]:
@@ -83,7 +84,7 @@ class Outcome(Enum):
 
 
 @dataclass(frozen=True)
-class Decision:
+class Decision(ShownDecision):
     """An answer, with its evidence."""
 
     outcome: Outcome

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 from itertools import count
 
 import sympy
@@ -19,12 +20,13 @@ from symbolic._deciding.eliminating import Branch, constraints, general_branches
 from symbolic._deciding.procedure import prove
 from symbolic._deciding.statement import Statement
 from symbolic._deriving.tidying import tidy
+from symbolic._display import ShownEquilibrium
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics
 from symbolic._names import Names
 
 
 @dataclass(frozen=True, eq=False)
-class Equilibrium(Mapping):
+class Equilibrium(ShownEquilibrium, Mapping):
     """A mapping from states to coordinates. It is an equilibrium wherever they are real and non-negative."""
 
     coordinates: Mapping[Symbol, Expr]
@@ -34,6 +36,7 @@ class Equilibrium(Mapping):
     """What those unknowns that are forces of infection stand for."""
     free: tuple[Symbol, ...] = ()
     """Unknowns that may have any value, where the equilibria form a continuum."""
+    _model: Any = field(default=None, repr=False)
 
     def __getitem__(self, state: Symbol | str) -> Expr:
         return self.coordinates[Names(self.coordinates)[state] if isinstance(state, str) else state]

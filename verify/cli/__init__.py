@@ -21,6 +21,8 @@ from verify.running import ONE_THREAD
 COMMANDS = {
     "report": "Write erratum reports, by default of the bundled papers.",
     "check": "Print each claim's verdict, and the errata.",
+    "derive": "Print a model's whole analysis, from its equations alone.",
+    "explore": "Open a Python shell with a model and its symbols loaded.",
     "import": "Draft a paper file from LaTeX, Markdown or SBML.",
     "new": "Write a commented paper file to start from.",
     "show": "Print a paper file as it was understood, to proofread.",

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _seconds(context: click.Context, option: click.Parameter, value: float) -> float:
+def seconds(context: click.Context, option: click.Parameter, value: float) -> float:
     if math.isnan(value) or value <= 0:
         raise click.BadParameter("it must be above 0")
     return value
@@ -34,7 +34,7 @@ def batch_options(command: F) -> F:
             metavar="SECONDS",
             type=float,
             default=TIMEOUT,
-            callback=_seconds,
+            callback=seconds,
             help=f"Time for each claim, after which it is undecided.  [default: {TIMEOUT}]",
         ),
         click.option(

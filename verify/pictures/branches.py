@@ -80,9 +80,9 @@ def bifurcation(
         value, bounds = float(point[varied]), own.model.ranges[varied]
         column = _window(sweep, value, float(bounds.inf), float(bounds.sup))
         here = float(sweep.numbers([value])[0])
-        # At R₀ = 1, rounding can make an endemic point of the disease-free one.
         pieces = [piece for at in ("disease-free", "endemic") for piece in _pieces(sweep, column, at)]
         top = max((totals.max() for _, _, totals in pieces), default=0)
+        # At R₀ = 1, rounding can make an endemic point of the disease-free one.
         levels = [total for total in sweep.equilibria([value], "endemic")[0][:, 0].tolist() if total > 1e-7 * top]
     except SymbolicError as error:
         raise PictureError(f"the branches could not be derived: {error}") from None

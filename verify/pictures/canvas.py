@@ -85,8 +85,13 @@ def plain_ticks(axis: Any, count: int = 4) -> None:
     """Few ticks, each written in full, with no common offset or factor to overlook."""
     from matplotlib.ticker import MaxNLocator
 
-    from verify.pictures.lettering import number
-
     low, high = axis.get_view_interval()
-    ticks = [tick for tick in MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= tick <= high]
-    axis.set_ticks(ticks, [number(tick if abs(tick) > 1e-9 * (high - low) else 0, 9) for tick in ticks])
+    steps = MaxNLocator(count, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3).tick_values(low, high)
+    ticks = [tick if abs(tick) > 1e-9 * (high - low) else 0 for tick in steps if low <= tick <= high]
+    plain = 1e-3 <= max(map(abs, ticks)) < 1e5
+    axis.set_ticks(ticks, [(f"{tick:.9g}" if plain else _scientific(tick)).replace("-", "−") for tick in ticks])
+
+
+def _scientific(value: float) -> str:
+    digits, exponent = f"{value:.8e}".split("e")
+    return f"{float(digits):.9g}e{int(exponent)}" if value else "0"

@@ -17,7 +17,7 @@ from verify.pictures.picture import Picture, PictureError
 from verify.pictures.subjects import Source, subject
 from verify.remarks import worded
 
-LONGEST_LABEL = 15
+LONGEST_LABEL = 16
 MOST_STATES = 40
 _BENDS = (0, 0.09, -0.09, 0.18, -0.18, 0.28, -0.28)
 _BEARINGS = tuple(np.exp(1j * np.pi / 4 * np.array([6, 2, 4, 0, 7, 5, 1, 3])))
@@ -110,7 +110,7 @@ def _keyed(found: Sequence[Arrow], taken: Collection[str]) -> tuple[list[Arrow],
 
 
 def _size(arrow: Arrow) -> complex:
-    return complex(0.085 * (lettering.length(arrow.label) + 2 * arrow.marked) + 0.02, 0.15)
+    return complex(0.08 * (lettering.length(arrow.label) + 2 * arrow.marked) + 0.04, 0.15)
 
 
 def _routes(found: Sequence[Arrow], centres: dict[Symbol, complex], box: complex) -> list[tuple[Arrow, Any, complex]]:
@@ -158,7 +158,7 @@ def _draw(
     inner = [arrow for arrow in found if arrow.source and arrow.target]
     cells = layout.grid(len(states), [(states.index(arrow.source), states.index(arrow.target)) for arrow in inner])
     box = complex(max(0.5, 0.16 + 0.11 * max(lettering.length(s) + 2 * (s in marked) for s in states)), 0.38)
-    step = box.real + max([0.85, *(_size(arrow).real + 0.3 for arrow in inner)])
+    step = max(box.real + 0.85, *(_size(arrow).real + 0.3 + box.real * (arrow in inner) for arrow in found), 0)
     centres = dict(zip(states, (cells.real * step + 1.25j * cells.imag).tolist(), strict=True))
     routes = _routes(found, centres, box)
     parts = [layout.patch(centre, box) for centre in centres.values()]

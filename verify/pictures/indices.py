@@ -98,7 +98,7 @@ def _draw(bars: Mapping[Symbol, float], printed: Mapping[Symbol, float], figure:
     axes.barh(range(len(bars)), list(bars.values()), height=0.62, color=colours)
     for row, (parameter, index) in enumerate(bars.items()):
         side, mark = (1 if index > 0 else -1), printed.get(parameter, index)
-        end = side * (max(side * index, side * mark) + reach / 35)
+        end = side * (max(side * index, side * mark) + reach / 25)
         written = ("+" if index > 0 else "") + lettering.number(round(index, 8), 3)
         axes.text(end, row, written, ha="left" if side > 0 else "right", va="center", fontsize=9)
         if parameter in printed:

@@ -48,8 +48,8 @@ def formula(expr: Expr) -> str:
 
 def length(expr: Expr) -> int:
     """About how many letters wide `formula` sets it."""
-    written = re.sub(r"\\mathrm|\\,|[${}_^ ]", "", formula(expr))
-    return len(re.sub(r"\\[A-Za-z]+", "x", written)) + written.count("+") + written.count("-")
+    written = re.sub(r"\\[A-Za-z]+", "x", formula(expr).replace(r"\mathrm", ""))
+    return len(re.sub(r"\\,|[${}_^ ]", "", written)) + written.count("+") + written.count("-")
 
 
 def assignments(values: Mapping[Symbol, Expr]) -> str:

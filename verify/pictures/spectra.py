@@ -13,7 +13,7 @@ from sympy import Expr, Symbol
 from symbolic import Model, SymbolicError
 from verify.pictures import canvas
 from verify.pictures.picture import Picture, PictureError
-from verify.pictures.regions import Region, spectra
+from verify.pictures.regions import NEGLIGIBLE, Region, spectra
 from verify.pictures.subjects import Source, Values, chosen, subject
 
 PLACES = ("disease-free", "endemic")
@@ -59,7 +59,7 @@ def eigenvalues(
         f"An eigenvalue in the shaded region, {_CRITERIA[own.model.derivative]}, makes the equilibrium unstable. "
         f"{'Here' if ordinary else f'The shading and the marks are for {label}'}: {counts}."
     )
-    drawing = partial(_draw, found, {"boundary": region} if ordinary else regions)
+    drawing = partial(_draw, _with_close_ups(found), {"boundary": region} if ordinary else regions)
     return own.picture("eigenvalues", "Eigenvalues", caption, drawing)
 
 
@@ -85,14 +85,27 @@ def _standing(sides: Any) -> str:
     return f"all {counts[0]}" if len(counts) == 1 and len(sides) > 1 else " and ".join(counts)
 
 
+def _with_close_ups(found: Mapping[str, Any]) -> dict[str, Any]:
+    """The slow eigenvalues, which usually decide, get a panel of their own where the fast ones would hide them."""
+    views = {}
+    for place, spectrum in found.items():
+        views[place] = spectrum
+        size = np.abs(spectrum)
+        slow = size[(size > NEGLIGIBLE * size.max()) & (size < size.max() / 50)]
+        if len(slow) and len(found) <= MOST_PANELS // 2:
+            rightmost = np.abs(spectrum[spectrum.real.argmax()])
+            views[f"{place}, near 0"] = spectrum[size <= min(slow.max(), 15 * max(rightmost, slow.min()))]
+    return views
+
+
 def _draw(found: Mapping[str, Any], regions: Mapping[str, Region], figure: Any) -> None:
     marks = {}
-    lines = {
-        label: canvas.series(k) | {"color": canvas.GREY, "linewidth": 1.1} for k, label in enumerate(regions.keys())
-    }
+    lines = {label: canvas.series(k) | {"color": canvas.GREY, "linewidth": 1.1} for k, label in enumerate(regions)}
     first = next(iter(regions.values()))
     height = 2.1 if len(found) > 1 else 2.6
-    for axes, (place, spectrum) in zip(canvas.panels(figure, len(found), height, gap=0.8), found.items(), strict=True):
+    for axes, (place, spectrum) in zip(
+        canvas.panels(figure, len(found), height, left=0.85, gap=0.8), found.items(), strict=True
+    ):
         size = np.abs(spectrum).max() or 1.0
         low, high = min(spectrum.real.min(), 0) - size / 8, max(spectrum.real.max() + size / 8, size / 2.5)
         # One scale on both axes, so that angles are true.

@@ -175,7 +175,7 @@ def _in_scenario(source: Paper | Audit, scenario: str | None, model: str | None)
     values = {Symbol(key): constant(node) for key, node in nodes.items() if Symbol(key) in found.model.ranges}
     stated = printed.scenarios[own.name].values
     inferred = {s: value for s, value in values.items() if list(map(constant, stated.get(s.name, ()))) != [value]}
-    note = f"It takes {lettering.assignments(inferred)}, where the paper gives no value, two values or another."
+    note = f"It takes {lettering.assignments(inferred)}, inferred from the paper's other numbers."
     return replace(
         found,
         values=values,

@@ -17,7 +17,7 @@ from verify.running.inputs import Source, expand, read
 from verify.running.pool import finished, in_order
 
 
-def _require_timeout(timeout: float | None) -> None:
+def require_timeout(timeout: float | None) -> None:
     if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
         raise ValueError(f"timeout must be a number of seconds above 0, or None, not {timeout!r}")
 
@@ -29,7 +29,7 @@ def check(paper: Paper | Source, *, timeout: float | None = TIMEOUT, cross_check
     process, after which it is undecided; with None, all runs in this process with no clock. ``cross_check`` also
     integrates each scenario, and sets its limit beside its equilibrium in `Audit.cross_checks`.
     """
-    _require_timeout(timeout)
+    require_timeout(timeout)
     if not isinstance(paper, Paper | str | os.PathLike):
         raise TypeError(f"paper must be a Paper, a path or a bundled paper's id, not {type(paper).__name__}")
     if not isinstance(paper, Paper):
@@ -53,7 +53,7 @@ def check_all(
     With an ``executor``, each paper is one task, and at most ``window`` are submitted and not yet yielded. Files are
     read here, so the executor's machines need not see them.
     """
-    _require_timeout(timeout)
+    require_timeout(timeout)
     if not isinstance(window, int) or window < 1:
         raise ValueError(f"window must be a whole number above 0, not {window!r}")
     work = partial(check, timeout=timeout, cross_check=cross_check)

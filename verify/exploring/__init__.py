@@ -1,0 +1,1 @@
+"""Exploring a model: its whole analysis, one claim at a time, and a shell."""

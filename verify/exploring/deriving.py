@@ -1,0 +1,75 @@
+"""Derives a paper's models a part at a time, so that a part that is out of reach costs only itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from symbolic import AmbiguousError, SymbolicError
+from verify.errors import InputError, Problem
+from verify.examining import scenario_readings
+from verify.exploring import parts
+from verify.exploring.analysis import Analysis, Line, Part
+from verify.exploring.values import at_values
+from verify.paper import Paper
+from verify.running import PART_TIMEOUT
+from verify.running.checking import require_timeout
+from verify.running.clock import clocked
+from verify.running.inputs import Source, read
+from verify.steps import Runner, StepError
+
+_PICK_ONE = 'there are several disease-free points; pick one in the model\'s table, as in disease_free = { S = "N" }'
+
+
+def derive(paper: Paper | Source, *, model: str | None = None, timeout: float | None = PART_TIMEOUT) -> Analysis:
+    """The whole analysis of each of a paper's models, or of the one named. The paper needs no claims.
+
+    Each part gets ``timeout`` seconds in a worker process; with None, all runs in this process with no clock.
+    """
+    require_timeout(timeout)
+    paper = paper if isinstance(paper, Paper) else read(paper, timeout)
+    with clocked(timeout) as run:
+        return analysis(paper, model, run)
+
+
+def model_names(paper: Paper, model: str | None) -> list[str]:
+    if model is not None and model not in paper.printed_models:
+        mend = f"choose from {', '.join(paper.printed_models)}"
+        raise InputError([Problem(paper.source, f"there is no model `{model}`", mend)])
+    return list(paper.printed_models) if model is None else [model]
+
+
+def analysis(paper: Paper, model: str | None, run: Runner) -> Analysis:
+    names, readings = model_names(paper, model), scenario_readings(paper, run)
+    bare = replace(paper, claims=(), unchecked=(), text="")
+
+    def step(name: str, id: str, title: str, *arguments: Any) -> Part:
+        try:
+            return Part(id, title, *run(f"{name}: {title}", _lines, bare, name, id, *arguments))
+        except StepError as error:
+            reason = f"a bug in epierrata stopped it; please report it ({error.reason})"
+            return Part(id, title, (), reason if error.internal else error.reason, error.internal)
+
+    def each(name: str) -> Iterator[Part]:
+        yield step(name, "equations", "Equations")
+        yield from (step(name, id, title) for id, (title, _) in parts.PARTS.items())
+        for own in (scenario for scenario in paper.scenarios.values() if scenario.model == name):
+            yield step(name, f"scenarios.{own.name}", f"Scenario {own.name}", own, readings[own.name][0])
+
+    return Analysis(paper.id, {name: tuple(each(name)) for name in names}, paper.unreviewed)
+
+
+def _lines(paper: Paper, name: str, id: str, *scenario: Any) -> tuple[tuple[Line, ...], str | None]:
+    """The lines that could be derived, and why there are no more."""
+    lines: list[Line] = []
+    try:
+        model = paper.models[name]
+        if id == "equations":
+            found = parts.equations(model, paper.printed_models[name])
+        else:
+            found = at_values(model, *scenario) if scenario else parts.PARTS[id][1](model)
+        lines.extend(found)  # which keeps what came before an error
+    except SymbolicError as error:
+        return tuple(lines), _PICK_ONE if isinstance(error, AmbiguousError) else str(error)
+    return tuple(lines), None
