@@ -20,7 +20,7 @@ from verify.running.cache import Cache
 from verify.running.clock import at_least_default, clocked
 from verify.running.inputs import Source, failure, read
 from verify.running.pool import WorkerPool, finished, in_order
-from verify.steps import Noting, StepError, run_here
+from verify.steps import Noting, Runner, StepError, run_here
 
 _AHEAD = 8
 """Papers in hand for each job, so that one slow paper does not idle the others."""
@@ -59,14 +59,18 @@ def produce(paper: Paper, *, reports: bool, timeout: float, on_step: Callable[[s
     files, summary = {}, {}
     if reports:
         with clocked(at_least_default(timeout), on_step) as clock:
-            files, summary = clock("writing the report", _render, result)
+            try:
+                files, summary = clock("writing the report", _render, result)
+            except StepError:
+                # A picture that hangs must not cost the report, so each now gets a clock of its own.
+                return Result(paper_json(result), False, *_render(result, clock))
     return Result(paper_json(result), not run.unfinished and not result.unfinished, files, summary)
 
 
-def _render(audit: Audit) -> tuple[dict[str, str], dict[str, Any]]:
+def _render(audit: Audit, run: Runner = run_here) -> tuple[dict[str, str], dict[str, Any]]:
     from verify.report import render, summarise
 
-    return render(audit), summarise(audit)
+    return render(audit, run), summarise(audit)
 
 
 def available_cores() -> int:
