@@ -10,7 +10,7 @@ from verify.audit import Audit, Unfinished
 from verify.report.as_json import document, paper_json
 from verify.report.composing.corrigendum import corrigendum
 from verify.report.composing.index import index
-from verify.report.composing.report import report
+from verify.report.composing.report import REPLAYING, report
 from verify.report.summary import Summary
 from verify.report.writing.html import page
 from verify.report.writing.latex import article
@@ -24,9 +24,9 @@ def paper_files(audit: Audit, run: Runner) -> dict[str, str]:
 
     name, script = audit.paper.id, {}
     try:
-        script[f"{name}_replay.py"] = run("writing the replay script", replay_script, audit)
+        script[f"{name}_replay.py"] = run(REPLAYING, replay_script, audit)
     except StepError as error:
-        lost = Unfinished("writing the replay script", error.reason, error.internal)
+        lost = Unfinished(REPLAYING, error.reason, error.internal)
         audit = replace(audit, unfinished=(*audit.unfinished, lost))
     return {
         f"{name}.md": markdown(report(audit)),

@@ -12,7 +12,7 @@ from verify.report.mathematics import formula, parsed
 
 _TOKEN = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?(?!\w)|\w+|[<>]=|\s+|.", re.DOTALL)
 _NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
-_OPERATORS = frozenset(["+", "-", "*", "/", "^", "<", ">", "=", "<=", ">="])
+_OPERATORS = frozenset(["+", "-", "−", "*", "/", "^", "<", ">", "=", "<=", ">="])
 _WORDS = frozenset(["a", "A", "an", "as", "at", "by", "if", "in", "is", "it", "no", "of", "on", "so", "to"])
 
 
@@ -68,7 +68,7 @@ class Prose:
 
     def _math(self, tokens: list[str], start: int, end: int) -> Math | None:
         run, before, after = tokens[start:end], "".join(tokens[max(start - 1, 0) : start]), tokens[end : end + 1]
-        text = "".join(run)
+        text = "".join(run).replace("−", "-")
         # Part of a longer word, as in "fig5-r0", "M-matrix", "(13)-(16)" and "models.main.equations.S".
         if (before and before[-1] not in " ([") or after in (["-"], ["'"], ["("]) or text in _WORDS:
             return None

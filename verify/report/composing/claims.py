@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from verify.audit import Finding, Verdict
 from verify.paper import Claim
 from verify.report.composing.evidence import Fact, evidence, fairness
-from verify.report.composing.references import References, anchor, badge
+from verify.report.composing.links import anchor, claim_link, erratum_links
+from verify.report.composing.references import References, badge
 from verify.report.composing.statements import capitalised, settings, statement, subject
 from verify.report.document import Block, Bullets, Code, Entry, Facts, Filter, Paragraph, Section, Strong, Text, joined
 
@@ -30,7 +31,7 @@ def _transcribed(refs: References, claim: Claim, finding: Finding) -> Iterator[F
     yield "Transcriber's note", claim.note
     yield "Model", Code(claim.model) if len(refs.audit.paper.printed_models) > 1 else ""
     yield "Read with", joined(settings(claim), "; ")
-    yield "Errata", refs.erratum_links(finding.errata)
+    yield "Errata", erratum_links(finding.errata)
 
 
 def _entry(refs: References, claim: Claim, finding: Finding) -> Entry:
@@ -67,7 +68,7 @@ def not_checked(refs: References) -> Iterator[Block]:
     if unsettled := [f for f in audit.findings if f.verdict in (Verdict.UNDECIDED, Verdict.UNVERIFIABLE)]:
         reasons: dict[str, list[Text]] = {}
         for finding in unsettled:
-            reasons.setdefault(finding.message, []).append(refs.claim_link(finding.id))
+            reasons.setdefault(finding.message, []).append(claim_link(finding.id))
         yield Paragraph("These claims were transcribed, but not settled as printed:")
         yield Bullets([[joined(links), ". ", refs.prose(reason)] for reason, links in reasons.items()])
     if audit.paper.unchecked:

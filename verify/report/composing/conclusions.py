@@ -9,7 +9,8 @@ from enum import Enum
 from verify.audit import Finding, Verdict
 from verify.claims.fairness import is_theorem
 from verify.report.composing.evidence import at_paper_values
-from verify.report.composing.references import References, anchor
+from verify.report.composing.links import anchor, erratum_links
+from verify.report.composing.references import References
 from verify.report.composing.statements import statement
 from verify.report.document import Badge, Block, Link, Paragraph, Table, Text, joined
 from verify.report.mathematics import formula
@@ -62,7 +63,7 @@ def _row(refs: References, finding: Finding) -> list[Text]:
         if refutation.holds_if is not None:
             notes.append(["It holds if also ", formula(refutation.holds_if), "."])
     if finding.errata:
-        notes.append(["See ", refs.erratum_links(finding.errata), "."])
+        notes.append(["See ", erratum_links(finding.errata), "."])
     where = Link(claim.where or claim.id, "#" + anchor("claim", claim.id))
     return [Badge(*own.value[:2]), where, joined(notes, " ")]
 

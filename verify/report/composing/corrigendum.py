@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from verify.audit import Audit, Erratum
+from verify.audit import Audit, Erratum, Finding
 from verify.report.composing.claims import not_checked, placed
 from verify.report.composing.conclusions import Standing, standing, survival, theorems
 from verify.report.composing.errata import corrected, printed
@@ -17,6 +17,7 @@ from verify.report.composing.statements import statement
 from verify.report.document import (
     Block,
     Bullets,
+    Code,
     Display,
     Document,
     Math,
@@ -27,7 +28,7 @@ from verify.report.document import (
     Text,
     joined,
 )
-from verify.report.mathematics import typeset
+from verify.report.mathematics import assignments, typeset
 from verify.report.summary import claim_of, headline, summarise
 
 LONGEST_IN_A_LINE = 28
@@ -66,6 +67,12 @@ def _correction(refs: References, erratum: Erratum) -> Iterator[Block]:
     yield Paragraph(joined(notes, " "), "aside")
 
 
+def _untraced(refs: References, finding: Finding) -> Paragraph:
+    claim = refs.claims[finding.id]
+    said: Text = ["This statement does not hold as printed: “", statement(claim), "” ", refs.prose(finding.message)]
+    return Paragraph(placed(claim.where, said))
+
+
 def _effect(refs: References) -> Iterator[Block]:
     if summary := survival(refs):
         yield Paragraph(summary)
@@ -74,17 +81,34 @@ def _effect(refs: References) -> Iterator[Block]:
         yield Bullets([placed(c.where, ["“", statement(c, brief=True), f"” This {words}."]) for c, words in items])
 
 
+def _scenarios(refs: References) -> Iterator[Block]:
+    """The names are the transcription's, so a reader of the paper needs their key."""
+    scenarios, values = refs.audit.paper.scenarios, refs.audit.values
+    items: list[Text] = []
+    for name, scenario in scenarios.items():
+        shared = values.get(scenario.base, {}) if scenario.base else {}
+        own = {key: value for key, value in values.get(name, {}).items() if shared.get(key) != value}
+        base: Text = ["as ", Code(scenario.base)] if scenario.base else ""
+        label: Text = [Code(name), f" ({scenario.where})" if scenario.where else ""]
+        items.append([joined([label, joined([base, assignments(own)], ", with ")], ": "), "."])
+    if items and refs.errata:
+        yield Bullets(items)
+
+
 def corrigendum(audit: Audit) -> Document:
     refs, paper = References(audit), audit.paper
     blocks: list[Block] = [Paragraph(citation(paper))] if citation(paper) else []
     blocks += [Notice(UNREVIEWED, urgent=True)] * paper.unreviewed
     blocks.append(Notice([Strong("Draft."), " ", TRANSCRIPTION]))
     corrections = [block for erratum in refs.errata for block in _correction(refs, erratum)]
+    untraced = [finding for finding in audit.refuted if not finding.errata]
+    corrections += [_untraced(refs, finding) for finding in untraced]
     remarks = [Bullets([refs.prose(remark.message) for remark in audit.remarks])] if audit.remarks else []
     sections = [
         Section("Corrections", "", corrections or [Paragraph("The audit proposes no correction.")]),
         Section("Effect on the conclusions", "", list(_effect(refs))),
         Section("Remarks on the model as printed", "", remarks),
         Section("Scope", "", [Paragraph(headline(summarise(audit))), *not_checked(refs), *provenance(refs)]),
+        Section("The paper's sets of parameter values", "", list(_scenarios(refs))),
     ]
     return Document("Corrigendum to", paper.title or paper.id, [*blocks, *(own for own in sections if own.blocks)])

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from verify.audit import Erratum, Verdict
 from verify.formulas.tree import Node
 from verify.report.composing.evidence import Fact, evidence, fairness
-from verify.report.composing.references import References, anchor, badge
+from verify.report.composing.links import anchor, claim_link, erratum_links
+from verify.report.composing.references import References, badge
 from verify.report.composing.statements import statement
 from verify.report.document import Block, Code, Contrast, Facts, Figure, Fold, Math, Paragraph, Section, Text, joined
 from verify.report.mathematics import derivative, equation, formula, symbol, typeset
@@ -46,12 +47,12 @@ def _effects(refs: References, erratum: Erratum) -> Iterator[Fact]:
     own = claim_of(refs.audit.paper, erratum)
     others = [refs.findings[claim] for claim in erratum.explains if not own or claim != own.id]
     restored = [f for f in others if f.mended is Verdict.CONFIRMED and f.verdict is not Verdict.CONFIRMED]
-    yield "Follows from", refs.erratum_links(erratum.follows_from)
-    yield "Leads to", refs.erratum_links(other.id for other in refs.errata if erratum.id in other.follows_from)
-    yield "Hold once corrected", joined(refs.claim_link(f.id) for f in restored)
+    yield "Follows from", erratum_links(erratum.follows_from)
+    yield "Leads to", erratum_links(other.id for other in refs.errata if erratum.id in other.follows_from)
+    yield "Hold once corrected", joined(claim_link(f.id) for f in restored)
     yield (
         "Also affects" if own or restored else "Affects",
-        joined(refs.claim_link(f.id) for f in others if f not in restored),
+        joined(claim_link(f.id) for f in others if f not in restored),
     )
 
 
@@ -66,10 +67,10 @@ def _check(refs: References, erratum: Erratum) -> Iterator[Block]:
             where = f" ({claim.where})" if claim.where else ""
             paper = audit.mended if shown is not finding and audit.mended else audit.paper
             model = " The model and its values are taken as corrected." if paper is not audit.paper else ""
-            yield Paragraph(["Claim ", refs.claim_link(name), where, ". ", statement(claim), model])
+            yield Paragraph(["Claim ", claim_link(name), where, ". ", statement(claim), model])
             yield from evidence(refs, claim, shown, paper)
             break
-    change = [["printed ", Code(erratum.printed)]] if erratum.printed else []
+    change: list[Text] = [["printed ", Code(erratum.printed)]] if erratum.printed else []
     change += [["corrected ", Code(erratum.corrected)]] if erratum.corrected else []
     yield Paragraph(["In the paper file: ", joined([Code(erratum.target), *change], "; "), "."], "aside")
 

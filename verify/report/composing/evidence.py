@@ -8,8 +8,9 @@ from typing import Any
 from verify.audit import Difference, Finding, Verdict
 from verify.formulas.tree import Comparison, Node, names
 from verify.paper import Claim, Paper
+from verify.report.composing.links import scenario_link
 from verify.report.composing.references import References
-from verify.report.document import Block, Code, Facts, Table, Text, joined
+from verify.report.document import Block, Facts, Table, Text, joined
 from verify.report.mathematics import assignments, definitions, formula, symbol
 
 Fact = tuple[str, Text]
@@ -43,10 +44,10 @@ def fairness(refs: References, finding: Finding) -> Iterator[Fact]:
 def at_paper_values(refs: References, finding: Finding) -> Text:
     groups: dict[str, list[Text]] = {}
     for scenario, standing in finding.at_paper_values.items():
-        groups.setdefault(standing, []).append(Code(scenario))
-    clauses = (
+        groups.setdefault(standing, []).append(scenario_link(scenario))
+    clauses: Iterator[Text] = (
         [
-            "In ",
+            f"In scenario{'s' * (len(scenarios) > 1)} ",
             joined(scenarios, last=" and "),
             ", " if standing.startswith("it") else ", it is ",
             refs.prose(standing),

@@ -9,9 +9,10 @@ from verify.audit import CrossCheck
 from verify.paper import PrintedModel, Scenario
 from verify.reading.ranges import range_text
 from verify.report.composing.evidence import Fact
+from verify.report.composing.links import anchor
 from verify.report.composing.references import References
 from verify.report.composing.statements import shown
-from verify.report.document import Block, Bullets, Code, Display, Facts, Fold, Paragraph, Table, Text, joined
+from verify.report.document import Block, Bullets, Code, Display, Entry, Facts, Fold, Paragraph, Table, Text, joined
 from verify.report.mathematics import assignments, definitions, derivative, equation, formula, symbol
 
 
@@ -36,16 +37,16 @@ def _model(model: PrintedModel) -> Fold:
     blocks: list[Block] = [Display(rates)]
     own = [pair for pair in model.definitions.items() if model.written_by.get(("definitions", pair[0])) == model.name]
     if own:
-        others = ["besides the abbreviations of ", Code(model.variant_of), ", "] if model.variant_of else ""
+        others: Text = ["besides the abbreviations of ", Code(model.variant_of), ", "] if model.variant_of else ""
         blocks += [Paragraph(["Here, ", others, "as printed,"]), Display(definitions(own))]
     blocks.append(Facts([fact for fact in _model_facts(model) if fact[1]]))
     return Fold(_named("Model", model.name, model.where), blocks)
 
 
-def _scenario(refs: References, scenario: Scenario) -> Fold:
+def _scenario(refs: References, scenario: Scenario) -> Entry:
     used = refs.audit.values.get(scenario.name, {})
     given = {name: value for name, value in used.items() if len(scenario.values.get(name, ())) == 1}
-    several = (
+    several: Iterator[Text] = (
         [symbol(name), " = ", joined(map(formula, values), " or ")]
         for name, values in scenario.values.items()
         if len(values) > 1
@@ -58,7 +59,8 @@ def _scenario(refs: References, scenario: Scenario) -> Fold:
         ("Orders", shown(scenario.orders)),
         ("Transcriber's note", scenario.note),
     ]
-    return Fold(_named("Scenario", scenario.name, scenario.where), [Facts([fact for fact in facts if fact[1]])])
+    title, known = _named("Scenario", scenario.name, scenario.where), [fact for fact in facts if fact[1]]
+    return Entry(anchor("scenario", scenario.name), title, [Facts(known)] if known else [])
 
 
 def transcription(refs: References) -> Iterator[Block]:

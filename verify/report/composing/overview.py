@@ -6,12 +6,16 @@ from collections import Counter
 from collections.abc import Iterator
 
 from verify.audit import Erratum, Severity, Verdict
+from verify.claims.fairness import is_theorem
 from verify.report.composing.conclusions import survival
+from verify.report.composing.errata import corrected, printed
+from verify.report.composing.links import erratum_links
 from verify.report.composing.references import References, badge
 from verify.report.composing.statements import statement
-from verify.report.document import Block, Facts, Link, Notice, Paragraph, Strong, Table, Text, joined
+from verify.report.document import Block, Facts, Link, Math, Notice, Paragraph, Strong, Table, Text, joined
 from verify.report.summary import Summary, claim_of, count, headline, summarise
 
+LONGEST_CHANGE = 50
 UNREVIEWED: Text = [
     Strong("Unreviewed transcription."),
     " It was drafted by a program and no one has proofread it. Any finding may be a misreading of the paper.",
@@ -52,11 +56,17 @@ def _limits(summary: Summary) -> Text:
 
 def _row(refs: References, erratum: Erratum) -> list[Text]:
     claim = claim_of(refs.audit.paper, erratum)
-    what = refs.title(erratum)
-    if claim and erratum.severity is Severity.CONCLUSION:
-        what = ["False as stated: ", statement(claim, brief=True)]
-    cause = [" (follows from ", refs.erratum_links(erratum.follows_from), ")"] if erratum.follows_from else ""
-    return [refs.erratum_links([erratum.id]), badge(erratum.severity), refs.where(erratum), [what, cause]]
+    before, after = printed(refs, erratum), corrected(refs, erratum)
+    if claim and is_theorem(claim) and not after:
+        what: Text = ["False as stated: “", statement(claim, brief=True), "”"]
+    elif erratum.severity is Severity.OMISSION:
+        what = [refs.title(erratum), " is not given", ["; the printed numbers fit ", after] if after else "", "."]
+    elif isinstance(before, Math) and isinstance(after, Math) and len(before.plain + after.plain) <= LONGEST_CHANGE:
+        what = [refs.title(erratum), ": ", before, " should read ", after, "."]
+    else:
+        what = [refs.title(erratum), "."]
+    cause = [" It follows from ", erratum_links(erratum.follows_from), "."] if erratum.follows_from else ""
+    return [erratum_links([erratum.id]), badge(erratum.severity), refs.where(erratum), [what, cause]]
 
 
 def errata_table(refs: References) -> Table:

@@ -1,9 +1,7 @@
-"""An audit with its cross-references: what each claim and erratum is called, and where its link leads."""
+"""An audit with its cross-references: its claims and findings by id, and what each erratum is called."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import quote
@@ -19,18 +17,15 @@ from verify.report.summary import claim_of, target_of
 _SUBJECTS = {"equations": "equation for ", "definitions": "definition of ", "values": "value of "}
 
 
-def anchor(kind: str, name: str) -> str:
-    """Distinct for distinct names, and safe in a URL. It has no capitals, since GitHub would lower them."""
-    return f"{kind}-" + re.sub(r"[^a-z0-9-]", lambda other: f"_{ord(other[0]):x}_", name)
-
-
 def badge(word: Verdict | Severity) -> Badge:
     return Badge(word.value, word.value)
 
 
 def citation(paper: Paper) -> Text:
     doi = Link(f"doi:{paper.doi}", "https://doi.org/" + quote(paper.doi, errors="replace")) if paper.doi else ""
-    venue = " ".join(filter(None, [paper.venue, f"({paper.year})" if paper.year else ""]))
+    venue = " ".join(
+        filter(None, [paper.venue, f"({paper.year})" if paper.year and str(paper.year) not in paper.venue else ""])
+    )
     return joined([", ".join(paper.authors), venue, doi], " · ")
 
 
@@ -54,12 +49,6 @@ class References:
     def errata(self) -> list[Erratum]:
         """From the gravest down."""
         return sorted(self.audit.errata, key=lambda erratum: list(Severity).index(erratum.severity))
-
-    def claim_link(self, claim: str) -> Link:
-        return Link(Code(claim), "#" + anchor("claim", claim))
-
-    def erratum_links(self, errata: Iterable[str]) -> Text:
-        return joined(Link(erratum, "#" + anchor("erratum", erratum.lower())) for erratum in errata)
 
     def where(self, erratum: Erratum) -> str:
         paper = self.audit.paper

@@ -10,11 +10,13 @@ from verify.report.composing import claims, conclusions, models
 from verify.report.composing.errata import erratum_section
 from verify.report.composing.overview import overview
 from verify.report.composing.references import References, citation
-from verify.report.document import Block, Bullets, Code, Document, Figure, Paragraph, Section
+from verify.report.document import Block, Bullets, Code, Document, Figure, Paragraph, Section, Text
 from verify.report.summary import tool
 
 if TYPE_CHECKING:
     from verify.pictures import Picture
+
+REPLAYING = "writing the replay script"
 
 
 def provenance(refs: References) -> Iterator[Block]:
@@ -23,9 +25,20 @@ def provenance(refs: References) -> Iterator[Block]:
     if assumed:
         yield Paragraph("Beyond what the transcription says, the audit assumed:")
         yield Bullets([refs.prose(assumption) for assumption in assumed])
-    made = [f"Made by {tool()} from the paper file ", Code(paper.id), ", whose SHA-256 is ", Code(paper.digest), "."]
-    replay = [" The script ", Code(f"{paper.id}_replay.py"), " recomputes each refutation from the model's equations."]
-    yield Paragraph([made, replay if audit.refuted else ""])
+    lost = any(own.step == REPLAYING for own in audit.unfinished)
+    made: Text = [
+        f"Made by {tool()} from the paper file ",
+        Code(paper.id),
+        ", whose SHA-256 is ",
+        Code(paper.digest),
+        ".",
+    ]
+    replay: Text = [
+        " The script ",
+        Code(f"{paper.id}_replay.py"),
+        " recomputes each refutation from the model's equations.",
+    ]
+    yield Paragraph([made, replay if audit.refuted and not lost else ""])
 
 
 def report(audit: Audit, pictures: Sequence[Picture] = ()) -> Document:

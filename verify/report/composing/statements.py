@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from verify.formulas.tree import Name, Node, Number, Power
+from verify.formulas.tree import Comparison, Name, Node, Number, Power, walk
 from verify.paper import Claim
-from verify.report.document import Code, Math, Text, inlines, joined
+from verify.report.composing.links import scenario_link
+from verify.report.document import Math, Text, inlines, joined
 from verify.report.mathematics import equation, formula, matrix, symbol
 
 Paths = Collection[tuple[str | int, ...]]
@@ -19,6 +20,17 @@ _COUNTS = {
     "some": "an endemic equilibrium exists",
     "one": "there is exactly one endemic equilibrium",
     "two": "there are exactly two endemic equilibria",
+}
+_WORDED = {
+    "next_generation": ("matrix", "states"),
+    "jacobian": ("states",),
+    "characteristic_polynomial": ("variable", "factor", "coefficient", "states"),
+    "routh_hurwitz": ("sufficient", "states"),
+    "stability": ("scope", "region"),
+    "sensitivity": ("parameter",),
+    "trajectory": ("time",),
+    "comparison": ("across", "peak", "time"),
+    "scheme": ("rule",),
 }
 _SAID_ELSEWHERE = ("id", "kind", "model", "printed", "where", "quote", "note", "let", "when", "scenario", "at", "of")
 
@@ -54,7 +66,7 @@ def subject(claim: Claim) -> Text:
     """What a claim is about, to follow "the"."""
     match claim.kind:
         case "equilibrium" | "value" if isinstance(claim.printed, Mapping):
-            only = [symbol(*claim.printed), "-coordinate of the "] if len(claim.printed) == 1 else ""
+            only: Text = [symbol(*claim.printed), "-coordinate of the "] if len(claim.printed) == 1 else ""
             return [only, f"{claim.at} equilibrium"]
         case "value" if claim.of:
             return ["value of ", formula(claim.of), _at(claim)]
@@ -70,6 +82,15 @@ def subject(claim: Claim) -> Text:
             return f"Routh–Hurwitz conditions{_at(claim)}"
         case "stability":
             return f"{claim.scope} stability of the {claim.at} equilibrium"
+        case "relation":
+            signs = {sign for part in walk(claim.printed) if isinstance(part, Comparison) for sign in part.operators}
+            relation = formula(claim.printed)
+            short: Text = [" ", relation] if len(relation.plain) <= LONGEST_IN_BRIEF // 2 else ""
+            return ["identity" if signs == {"="} else "inequality", short, _at(claim)]
+        case "comparison" if claim.of:
+            return ["trend in ", _compared(claim, claim.of)]
+        case "scheme":
+            return f"weights of the {claim.rule} rule"
         case "existence":
             return "number of endemic equilibria"
         case "bifurcation":
@@ -77,8 +98,14 @@ def subject(claim: Claim) -> Text:
         case "sensitivity" if claim.of and claim.parameter:
             return ["sensitivity index of ", formula(claim.of), " to ", symbol(claim.parameter), _at(claim)]
         case "trajectory":
-            return ["solution at time ", formula(claim.time)] if claim.time else "limit of the solution"
+            of = formula(claim.of) if claim.of else "the solution"
+            return ["value of ", of, " at time ", formula(claim.time)] if claim.time else ["limit of ", of]
     return [claim.kind.replace("_", " "), [" of ", formula(claim.of)] if claim.of else "", _at(claim)]
+
+
+def _compared(claim: Claim, of: Node) -> Text:
+    peak = f"the peak {claim.peak} of " if claim.peak else ""
+    return [peak, formula(of), _at(claim), [" at time ", formula(claim.time)] if claim.time else ""]
 
 
 def _part_of_polynomial(claim: Claim) -> Text:
@@ -95,7 +122,7 @@ def _clause(claim: Claim, printed: Text) -> Text:
     match claim.kind:
         case "stability":
             scope = f"{claim.scope}ly asymptotically " if claim.printed == "stable" else ""
-            region = [" in the region ", shown(claim.region)] if claim.region else ""
+            region: Text = [" in the region ", shown(claim.region)] if claim.region else ""
             return [f"the {claim.at} equilibrium is {scope}{claim.printed}", region]
         case "existence":
             return _COUNTS[claim.printed]
@@ -108,6 +135,13 @@ def _clause(claim: Claim, printed: Text) -> Text:
         case "routh_hurwitz":
             link = " if " if claim.sufficient else " if and only if "
             return [f"all eigenvalues{_at(claim)}", _block(claim), " have negative real part", link, printed]
+        case "comparison" if claim.of and claim.across:
+            over = (
+                " in the order" if claim.across == "orders" else [" across ", joined(map(scenario_link, claim.across))]
+            )
+            return [_compared(claim, claim.of), f" is {claim.printed}", over]
+        case "scheme":
+            return ["the ", subject(claim), " are ", printed]
         case "eigenvalues":
             return [f"the eigenvalues{_at(claim)} include ", printed]
     verb = " has " if isinstance(claim.printed, Mapping) else " is "
@@ -121,9 +155,10 @@ def statement(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
         printed = "the printed relation holds" if claim.kind == "relation" else "the printed conditions hold"
         if claim.kind not in ("relation", "routh_hurwitz"):
             printed = "as printed"
+    several = isinstance(claim.across, tuple)
     parts = joined(
         [
-            ["in scenario ", Code(claim.scenario)] if claim.scenario else "",
+            ["in scenario ", scenario_link(claim.scenario)] if claim.scenario and not several else "",
             ["if ", formula(claim.when)] if claim.when else "",
             ["then " if claim.when else "", _clause(claim, printed)],
         ]
@@ -138,11 +173,10 @@ def capitalised(text: Text) -> Text:
 
 def settings(claim: Claim) -> Iterator[Text]:
     """The fields that the statement leaves unsaid."""
-    worded = ("states", "matrix", "variable", "factor", "coefficient", "sufficient", "scope", "region")
-    own = {"sensitivity": "parameter", "trajectory": "time"}.get(claim.kind)
+    own = _WORDED.get(claim.kind, ())
     plain = Claim("", "", "", None)
     for field in fields(claim):
         value = getattr(claim, field.name)
-        if field.name not in (*_SAID_ELSEWHERE, *worded, own) and value != getattr(plain, field.name):
+        if field.name not in (*_SAID_ELSEWHERE, *own) and value != getattr(plain, field.name):
             text = f"{float(100 * value):g}%" if field.name == "tolerance" else shown(value)
             yield [field.name.replace("_", " "), ": ", text]

@@ -50,7 +50,7 @@ _ACCENTS = _table(
 def _letter(letter: str) -> str:
     if letter in _KNOWN or letter.isascii():
         return _KNOWN.get(letter, letter)
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if accents and base.isascii() and base.isalpha() and all(accent in _ACCENTS for accent in accents):
         # An accent above goes on first, since one below can take a whole box.
         for accent in sorted(accents, key=unicodedata.combining, reverse=True):

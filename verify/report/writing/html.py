@@ -66,12 +66,17 @@ def fragment(blocks: Sequence[d.Block]) -> str:
 
 @lru_cache(maxsize=4096)
 def _mathml(latex: str) -> str:
-    inside = re.sub(r"^<math[^>]*>|</math>$", "", convert(latex))
+    inside = re.sub(r"^<math[^>]*>|</math>$", "", convert(re.sub(r"\\big[lr]", "", latex)))
     # Browsers implement MathML Core, which has no menclose.
     inside = inside.replace('<menclose notation="box">', '<mrow class="mark">').replace("</menclose>", "</mrow>")
     # Nor does it space a sign that follows an empty group, unless told that the sign is binary.
     inside = re.sub(r"<mrow ?/><mo>|<mrow></mrow><mo>", '<mo form="infix">', inside)
     inside = re.sub(r"&#x[0-9A-F]+;", lambda code: escape(unescape(code[0])), inside)
+    if not re.search("<m(frac|table|sqrt)", inside):
+        # A bracket that may stretch takes the width of its largest form.
+        inside = inside.replace('stretchy="true"', 'stretchy="false"')
+    inside = re.sub(r"([(\[]</mo>)<mo>−", r'\1<mo form="prefix">−', inside)
+    inside = re.sub("<mi>(?=[Α-Ω]<)", '<mi mathvariant="normal">', inside)
     return f"<math>{inside}</math>"
 
 

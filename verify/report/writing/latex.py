@@ -54,7 +54,10 @@ def _math(math: d.Math) -> str:
 
 def _words(text: str) -> str:
     """A run too long for a line, such as a hash, may break every so often."""
-    return r"\allowbreak{}".join(map(escaped, re.split(r"(?<=\S{24})(?=\S{8})(?=[0-9/\\])", text)))
+    runs = re.split(r"(\S{30,})", text)
+    runs[1::2] = [r"\allowbreak{}".join(map(escaped, re.findall(".{1,6}", run))) for run in runs[1::2]]
+    runs[::2] = map(escaped, runs[::2])
+    return "".join(runs)
 
 
 def _text(text: d.Text) -> str:

@@ -1,0 +1,137 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from importlib.metadata import version
+
+import pytest
+
+from verify.audit import Audit, Finding, Unfinished, Verdict
+from verify.formulas import parse_formula
+from verify.report import render, summarise
+from verify.report.composing.corrigendum import corrigendum
+from verify.report.composing.report import report
+from verify.report.writing.html import page
+from verify.report.writing.latex import article
+from verify.report.writing.markdown import markdown
+from verify.steps import StepError
+
+FORMATS = {
+    "markdown": lambda audit: markdown(report(audit)),
+    "html": lambda audit: page(report(audit)),
+    "latex": lambda audit: " ".join(article(corrigendum(audit)).replace(r"\allowbreak{}", "").split()),
+}
+every_format = pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
+
+
+def section(text, anchor):
+    return text.split(f'<a id="{anchor}"></a>')[1].split("<a id=")[0]
+
+
+def test_the_opening_says_what_is_wrong_how_much_it_matters_and_what_was_not_checked(sample):
+    opening = markdown(report(sample)).split("\n## ")[0]
+    assert "**3 errata in the 5 claims checked; 2 not checked.**" in opening
+    assert "**1 conclusion is false as stated**; 1 misprint" in opening
+    assert "1 holds once the model is corrected, 1 was not settled and 1 is false as stated" in opening
+    assert "1 claim is undecided; 1 statement is beyond this audit" in opening
+    assert "8.334 should read 8.333" in opening
+    assert opening.index("[E3]") < opening.index("[E2]") < opening.index("[E1]")
+
+
+def test_an_erratum_marks_the_term_to_change(sample):
+    erratum = section(markdown(report(sample)), "erratum-e2")
+    assert r"\frac{d R}{d t} = \gamma I + \boxed{\mu R}" in erratum
+    assert r"\frac{d R}{d t} = \gamma I \boxed{{} - \mu R}" in erratum
+    assert "**Hold once corrected:** [`free`]" in erratum
+
+
+def test_a_finding_comes_with_its_witness_and_just_the_abbreviations_that_it_needs(sample):
+    erratum = section(markdown(report(sample)), "erratum-e2")
+    assert "Λ = 1, β = 1/3, γ = 1, μ = 1" in erratum
+    assert "R₀ = β·Λ/(μ·k); k = γ + μ\n" in erratum
+
+
+@every_format
+def test_a_false_theorem_is_treated_fairly(sample, write):
+    text = write(sample)
+    assert ", it is true." in text
+    assert "It is proved to hold if also " in text
+
+
+@every_format
+def test_a_report_says_what_it_rests_on(sample, write):
+    text = write(replace(sample, unfinished=(Unfinished("checking the models", "out of time"),)))
+    provenance = f"epierrata {version('epierrata')}", sample.paper.digest, "against the published PDF"
+    for expected in (*provenance, "Every state is at least 0.", "The fit to data.", "The equation of ", "out of time"):
+        assert expected in text
+    assert "Unreviewed" not in text
+    assert "Unreviewed transcription" in write(replace(sample, paper=replace(sample.paper, unreviewed=True)))
+
+
+@every_format
+def test_a_paper_is_never_called_correct(sample, write):
+    findings = tuple(Finding(claim.id, Verdict.CONFIRMED, "Proved.", "proof") for claim in sample.paper.claims)
+    text = write(Audit(sample.paper, findings))
+    assert "No error in the 6 claims checked; 1 not checked." in text
+    assert " correct " not in text.replace(".", " ")
+
+
+@every_format
+def test_checking_nothing_is_not_finding_no_error(sample, write):
+    findings = tuple(Finding(claim.id, Verdict.UNDECIDED, "Out of time.") for claim in sample.paper.claims)
+    assert "No claim could be checked; 7 not checked." in write(Audit(sample.paper, findings))
+    assert "no claim to check" in write(Audit(replace(sample.paper, claims=(), unchecked=()), ()))
+
+
+@every_format
+def test_a_refutation_is_reported_even_where_its_cause_was_not_traced(sample, write):
+    findings = tuple(replace(finding, errata=()) for finding in sample.findings)
+    text = write(replace(sample, findings=findings, errata=()))
+    assert "3 refutations in the 5 claims checked" in text
+    assert "It is 25/3." in text
+
+
+def test_a_claim_that_a_misprint_hides_is_not_said_to_hold(sample):
+    hidden = Finding("free", Verdict.REFUTED, "It fails once mended.", "proof", witness={"mu": "7"})
+    free = Finding("free", Verdict.CONFIRMED, "Proved.", "proof", mended=Verdict.REFUTED, mended_finding=hidden)
+    text = markdown(report(replace(sample, findings=tuple(free if f.id == "free" else f for f in sample.findings))))
+    assert "| *false once corrected* | [Theorem 1]" in text
+    assert "μ = 7" in section(text, "claim-free")
+
+
+def test_cross_checks_stand_side_by_side(sample):
+    text = markdown(report(sample))
+    assert "| State | Printed | Exact | Integrated at order 1 |" in text
+    assert "| S | 60.0 | 60 | 60.000001 |\n| I | – | 73.333333 | 73.333332 |" in text
+
+
+def test_a_new_kind_of_claim_needs_no_wording_of_its_own(sample):
+    first, *rest = sample.paper.claims
+    novel = replace(first, kind="final_size", printed={"R": parse_formula("1 - exp(-R0)")}, time=parse_formula("30"))
+    entry = section(markdown(report(replace(sample, paper=replace(sample.paper, claims=(novel, *rest))))), "claim-r0")
+    assert "The final size has R = 1 − exp(−R₀)." in entry
+    assert "time: 30" in entry
+
+
+def test_every_file_is_written_and_is_the_same_each_time(sample):
+    files = render(sample)
+    assert list(files) == ["sample.md", "sample.json", "sample.html", "sample.tex", "sample_replay.py"]
+    assert "<svg" in files["sample.html"]
+    assert [erratum["id"] for erratum in json.loads(files["sample.json"])["papers"][0]["errata"]] == ["E1", "E2", "E3"]
+    assert render(sample) == files
+    assert json.loads(json.dumps(summarise(sample))) == summarise(sample)
+
+
+def test_a_picture_or_a_script_that_fails_costs_only_itself(sample):
+    def failing(label, function, /, *args, **options):
+        raise StepError("out of time", internal=False)
+
+    files = render(sample, failing)
+    assert list(files) == ["sample.md", "sample.json", "sample.html", "sample.tex"]
+    assert "**writing the replay script**: out of time" in files["sample.md"]
+    assert "sample_replay.py" not in files["sample.md"]
+
+
+def test_the_package_is_light_to_import():
+    code = "import sys, verify.report; print(sorted({'sympy', 'latex2mathml', 'matplotlib'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
