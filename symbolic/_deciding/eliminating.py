@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, is_zero
@@ -101,6 +101,14 @@ class Elimination:
         self._tiers = [2 if owner in statement.forces else int(owner not in first) for owner in self._owners]
         self._pivots = Pivots()
         self._regular = regular
+        terms = (
+            m
+            for part in statement.given
+            if is_equation(part)
+            for expr in part.expressions()
+            for m in Add.make_args(expr)
+        )
+        self._linear = all(len(symbols_of(term).intersection(statement.unknowns)) < 2 for term in terms)
         self._assumed: list[Factor] = []
 
     def assumed(self) -> list[Expr]:
@@ -142,7 +150,7 @@ class Elimination:
         """The next step's cases, with the general one first; None when there is nothing left to do."""
         moving = [factor for factor in equations(system) if not self._allowed.isdisjoint(factor.degrees)]
         pivots = self._pivots.of(system, moving, self._allowed)
-        if self._any_symbol:
+        if self._any_symbol and not self._linear:
             pivots.sort(key=lambda p: (p.quality, self._tiers[p.variable], p.growth))
         else:
             pivots.sort(key=lambda p: (self._tiers[p.variable], p.quality, p.growth))

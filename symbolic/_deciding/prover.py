@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from symbolic._algebra.polynomials import Factor
+from symbolic._algebra.polynomials import Factor, Polynomial, Ratio
 from symbolic._algebra.signs import NEGATIVE, NON_ZERO, POSITIVE, flipped
 from symbolic._deciding.checker import Certificate, Grain, Step, counterexample_system
 from symbolic._deciding.means import find_means
@@ -25,13 +25,14 @@ from symbolic._deciding.pivots import (
     split_to_sign,
     vanishing_products,
 )
-from symbolic._deciding.rules import Cases, InvalidStepError, Line, Lower, Root, Rule, Square, solutions_on_line
+from symbolic._deciding.rules import Cases, InvalidStepError, Line, Lower, Root, Rule, Solve, Square, solutions_on_line
 from symbolic._deciding.statement import Statement
 from symbolic._deciding.system import Group, Product, System
 from symbolic._errors import OutOfReachError
 
 WORK_PER_STEP = 4_000
 MOST_DEPTH = 150
+MOST_TERMS_TO_SHARPEN = 200
 
 
 class _SolvableError(Exception):
@@ -131,6 +132,7 @@ class Prover:
         unequal = [factor for factor in unmet if factor not in equal]
         bounding = self._pivots.of(system, unequal)
         clean, unclean = ranked(bounding, clean=True), ranked(bounding, clean=False)
+        yield self._sharpening(system, unequal, bounding)
         yield from islice(clean, 1)
         products = [formula for formula in system.rest if isinstance(formula, Product)]
         products.sort(key=lambda product: min(factor.size for factor, _ in product.factors))
@@ -145,6 +147,33 @@ class Prover:
         yield from unclean
         for factor in unequal:
             yield from self._squares(system, factor)
+
+    @staticmethod
+    def _sharpening(system: System, unequal: list[Factor], pivots: list[Pivot]) -> Rule | None:
+        """Puts a short bound, with its slack, into the longest fact, where that cancels terms which let it hold."""
+        goal = max(unequal, key=lambda factor: factor.size, default=None)
+        if goal is None or goal.size > MOST_TERMS_TO_SHARPEN:
+            return None
+
+        def allowing(polynomial: Polynomial) -> int:
+            return sum(bool(system.facts[goal] & (POSITIVE if c > 0 else NEGATIVE)) for c in polynomial.coeffs())
+
+        best, fewest = None, allowing(goal.polynomial)
+        for pivot in pivots:
+            short = pivot.factor is not goal and pivot.factor.size <= 8 and len(pivot.slope) == 1
+            if (
+                short
+                and goal.degrees.get(pivot.variable) == 1
+                and (slope := system.signs(pivot.slope)) in (POSITIVE, NEGATIVE)
+            ):
+                side = 1 if system.facts[pivot.factor] & POSITIVE else -1
+                value = Ratio(side * system.ring.variables[pivot.variable] - pivot.rest, pivot.slope)
+                after = system.ring.compose(goal.polynomial, pivot.variable, value)[0] * (
+                    1 if slope == POSITIVE else -1
+                )
+                if not slope & system.facts[pivot.factor] and allowing(after) < fewest:
+                    best, fewest = Solve(pivot.factor, pivot.variable), allowing(after)
+        return best
 
     @staticmethod
     def _squares(system: System, factor: Factor) -> Iterator[Rule]:

@@ -113,17 +113,17 @@ class Sampler:
         low, high = (Fraction(end.p, end.q) if end.is_finite else float(end) for end in (low, high))
         return low < value < high or (value == low and not low_open) or (value == high and not high_open)
 
-    def shorten(self, values: Array, favourites: Sequence[Fraction] = FAVOURITES) -> list[Fraction]:
+    def shorten(self, values: Array) -> list[Fraction]:
         """Replaces each value in turn by the plainest one that still seems to fail."""
         chosen = [Fraction(value) for value in values]
         values = values.copy()
         for index in [*range(len(values))] * 2:
-            if chosen[index] in favourites[:3]:
+            if chosen[index] in FAVOURITES[:3]:
                 continue
             value = values[index]
             decade = [Fraction(10) ** round(math.log10(value))] if value > 0 else []
             roundings = [rounded(value, digits) for digits in (1, 2, 3, 4, 6, 9, 12, 17)]
-            options = [option for option in (*favourites, *decade, *roundings) if self._inside(index, option)]
+            options = [option for option in (*FAVOURITES, *decade, *roundings) if self._inside(index, option)]
             trial = np.tile(values, (len(options), 1))
             trial[:, index] = options
             failing = np.flatnonzero(self.scores(trial) > 0)

@@ -17,12 +17,13 @@ from symbolic._deciding.conditions import FALSE, expressions_in, is_algebraic, i
 from symbolic._deciding.eliminating import charts, constraints, solutions
 from symbolic._deciding.leads import leads
 from symbolic._deciding.prover import Prover
-from symbolic._deciding.sampling import FAVOURITES, Sampler, rounded
+from symbolic._deciding.sampling import Sampler, rounded
 from symbolic._deciding.statement import Statement, membership
 from symbolic._errors import SymbolicError
 
 EXPONENTS = (Rational(1), Rational(1, 2), Rational(9, 10), Rational(1, 4), Rational(2))
 LONG = 10**5
+SHORT_ENOUGH = 3
 QUICK_POINTS, THOROUGH_POINTS = 256, 8_000
 
 
@@ -69,10 +70,11 @@ class Search:
         return sum(sampler.count for _, sampler in self._samplers)
 
     def quick(self) -> Iterator[Point]:
+        conclusion = self.statement.conclusion
         for fixed, sampler in self._samplers:
             yield from self._certified(fixed, sampler, sampler.scatter(QUICK_POINTS))
-        for fixed, sampler in self._samplers[:1] if not is_algebraic(self.statement.conclusion) else ():
-            yield from self._certified(fixed, sampler, sampler.scatter(8 * QUICK_POINTS))  # no prover will follow
+        for fixed, sampler in self._samplers[:1] if conclusion == FALSE or not is_algebraic(conclusion) else ():
+            yield from self._certified(fixed, sampler, sampler.scatter(8 * QUICK_POINTS))  # proofs are rare here
 
     def thorough(self) -> Iterator[Point]:
         for fixed, sampler in self._samplers[:2]:
@@ -93,14 +95,24 @@ class Search:
                     break
 
     def _certified(self, fixed: Point, sampler: Sampler, candidates: Iterable[Array]) -> Iterator[Point]:
-        for rank, values in enumerate(islice(candidates, 4)):
-            plain = [[rounded(value, digits) for value in values] for digits in (2, 6, 17)]
+        held_back = []
+        for values in islice(candidates, 4):
+            plain = ([rounded(value, digits) for value in values] for digits in (2, 6, 17))
             point = next(filter(None, (self._completed(fixed, sampler, option) for option in plain)), None)
             if point is not None and self._shorten:
-                short = self._completed(fixed, sampler, sampler.shorten(values, () if rank else FAVOURITES))
-                point = self._with_short_parameters(short or point)
+                point = self._with_short_parameters(self._completed(fixed, sampler, sampler.shorten(values)) or point)
+                if self._length(point) > SHORT_ENOUGH * len(point) and len(held_back) < 2:
+                    held_back.append(point)
+                    continue
             if point is not None:
-                yield point
+                yield from sorted([point, *held_back], key=self._length)
+                held_back = []
+        yield from sorted(held_back, key=self._length)
+
+    def _length(self, point: Point) -> int:
+        """About how many digits its parameters take to write."""
+        values = (value for symbol, value in point.items() if symbol not in self.statement.unknowns)
+        return sum(len(f"{value.p}{value.q}".replace("0", "")) if value.is_Rational else 20 for value in values)
 
     def _completed(self, fixed: Point, sampler: Sampler, values: list[Fraction]) -> Point | None:
         point = sampler.exact(values)

@@ -15,6 +15,7 @@ carries over to a common Caputo order. No invariance principle is used.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
@@ -43,21 +44,28 @@ def by_comparison(scope: Scope, point: Point, region: Sequence[Condition]) -> De
         for m in monomials(dynamics.equations[state], dynamics.states)
     ):
         return unknown("the uninfected states are not linear once the infection has gone")
+    bare = replace(scope, given=tuple(domain(dynamics.equations.values())))
+    upper = list(_upper_limits(bare, point))
+    limits = [bound for bounds, _ in upper for bound in bounds]
+    for inside in ([], list(region)) if region else ([],):
+        slower = _grows_no_faster(scope.assuming(*bare.given, *limits, *inside), point, symbols_in(limits))
+        if slower.proved:
+            break
+    else:
+        return unknown("the infected states were not proved to grow more slowly than their linearisation")
     local = Linearisation(scope, DISEASE_FREE, dynamics.states, classical=True).prove_stable(
         thorough=False, failures=[]
     )
-    proofs = [local, scope.lemmas(domain(point.values())), invariance(scope, [], thorough=False)]
-    if not together(proofs).proved:
-        return unknown("the linearisation is not proved stable, or a state can turn negative")
-    defined, limits = scope.assuming(*domain(dynamics.equations.values())), []
-    for bounds, proof in _upper_limits(defined, point):
-        limits += bounds
-        proofs.append(proof)
-    if region and (kept := invariance(scope, region, thorough=False)).proved:
-        limits += region
-        proofs.append(kept)
+    kept = invariance(scope, inside, thorough=False)
+    proof = together([slower, local, kept, scope.lemmas(domain(point.values())), *(found for _, found in upper)])
+    return (
+        proof if proof.proved else unknown("the linearisation is not proved stable, or a solution can leave the region")
+    )
+
+
+def _grows_no_faster(scope: Scope, point: Point, limited: frozenset[Symbol]) -> Decision:
+    dynamics = scope.dynamics
     rates = [dynamics.equations[state] for state in dynamics.infected]
-    limited = symbols_in(limits)
     for widened in (
         [],
         [s for s in dynamics.uninfected if point[s] != 0],
@@ -71,9 +79,9 @@ def by_comparison(scope: Scope, point: Point, region: Sequence[Condition]) -> De
             metzler(rows),
             *(Sign(b - rate, NON_NEGATIVE) for b, rate in zip(linear, rates, strict=True)),
         ]
-        if (proof := defined.assuming(*limits).lemmas(needs)).proved:
-            return together([*proofs, proof])
-    return unknown("the infected states were not proved to grow more slowly than their linearisation")
+        if (proof := scope.lemmas(needs)).proved:
+            break
+    return proof
 
 
 def _upper_limits(scope: Scope, point: Point) -> Iterator[tuple[list[Condition], Decision]]:

@@ -7,11 +7,11 @@ from itertools import chain, islice
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
-from symbolic._deciding.conditions import Condition, Sign, all_of, domain
+from symbolic._deciding.conditions import Condition, Sign, domain
 from symbolic._deciding.procedure import BY_VALUE, attempts, decide
 from symbolic._deciding.statement import Decision, Outcome
 from symbolic._dynamics import DISEASE_FREE
-from symbolic._theorems.scope import Scope, parameters_of, unknown
+from symbolic._theorems.scope import Scope, parameters_of, together, unknown
 
 MOST_WITNESSES = 6
 
@@ -54,6 +54,11 @@ def _is_equilibrium(scope: Scope, at: str, coordinates: Point) -> Decision:
         needs.append(Sign(sum(dynamics.infected), POSITIVE))
     # Each need is proved without assuming more than that the coordinates are defined.
     defined = scope.assuming(*domain(coordinates.values()))
-    return defined.lemmas(
-        (need.mapped(move) for need in (*needs, all_of(Sign(r, ZERO) for r in rates))), at, thorough=True
-    )
+
+    def proved(need: Condition) -> Decision:
+        anywhere = (
+            defined.lemma(need) if need.symbols().isdisjoint(dynamics.states) and not scope.selects_states else None
+        )
+        return anywhere if anywhere and anywhere.proved else defined.lemma(need, at, thorough=True)
+
+    return together(proved(need.mapped(move)) for need in (*(Sign(rate, ZERO) for rate in rates), *needs))

@@ -3,7 +3,7 @@
 Let L = Σ cᵢ(xᵢ − xᵢ* − xᵢ* log(xᵢ/xᵢ*)), with cᵢxᵢ for a state that is zero at the point, and yᵢ = xᵢ/xᵢ*. For polynomial
 equations ∇L·f = Σ aₘ m(y) over Laurent monomials m. It has a double zero at y = 1, so it equals Σ aₘ(m − 1 − log m), and
 is ≤ 0 if every non-constant aₘ is. Where the monomials with aₘ < 0 determine y, ∇L·f ≤ −kL on each level set. Where they
-leave one state out, a small multiple of (Σ cᵢ(xᵢ − xᵢ*))² is added to the same effect.
+leave only a common scale of some states open, a small multiple of (Σ cᵢ(xᵢ − xᵢ*))² is added to the same effect.
 
 L is convex, so its Caputo derivative is at most ∇L·f (Vargas-De-León 2015), and L falls like a Mittag-Leffler function.
 That is why strictness is required: LaSalle's principle does not carry over to Caputo orders. States outside L must
@@ -80,9 +80,11 @@ def by_volterra(scope: Scope) -> Decision:
     fading = all(
         any([exponents[m][j] for j in vanishing] == [int(j == i) for j in vanishing] for m in strict) for i in vanishing
     )
-    unseen = [state for i, state in enumerate(core) if state not in zero and not any(vector[i] for vector in vectors)]
-    if not fading or len(unseen) > 1 or Matrix(vectors).rank() < len(core) - len(zero) - len(unseen):
+    rows = [*vectors, *([int(i == j) for j in range(len(core))] for i in vanishing), [0] * len(core)]
+    lines = Matrix(rows).nullspace()
+    if not fading or len(lines) > 1 or any(set(line) - {0, 1} for line in lines):
         return unknown(FAILED)
+    unseen = [state for line in lines for state, moves in zip(core, line, strict=True) if moves]
     proofs = [proof, *strict.values(), invariance(Scope(dynamics, (), scope.values), [], thorough=False)]
     if unseen:
         rates = [monomials(dynamics.equations[state], core) for state in core]
@@ -90,7 +92,9 @@ def by_volterra(scope: Scope) -> Decision:
             m: Add(*(w * rate.get(m, 0) for w, rate in zip(weights, rates, strict=True))) for r in rates for m in r
         }
         linear = [Sign(coefficient, ZERO) for m, coefficient in total.items() if m != 1 and not m.is_Symbol]
-        proofs.append(scope.lemmas([*linear, Sign(total.get(unseen[0], S.Zero), NEGATIVE)], ENDEMIC))
+        proofs.append(
+            scope.lemmas([*linear, Sign(Add(*(total.get(s, S.Zero) * s for s in unseen)), NEGATIVE)], ENDEMIC)
+        )
     if others := [state for state in dynamics.states if state not in core]:
         proofs.append(Linearisation(scope, ENDEMIC, others, classical=True).prove_stable(thorough=False, failures=[]))
     return proof if (proof := together(proofs)).proved else unknown(FAILED)

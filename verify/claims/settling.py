@@ -64,7 +64,11 @@ def _coordinate(value: Expr) -> str:
 def place(case: Case, decision: Decision, finding: Finding) -> str:
     """Where a refutation happens, as the opening of a sentence."""
     values = finding.witness or {}
-    wanted = {str(symbol) for symbol in (*decision.involves, *case.model.states)} if decision.involves else set(values)
+    wanted = (
+        {str(symbol) for symbol in (*decision.involves, *case.model.states)}
+        if decision.involves or case.scenario
+        else set(values)
+    )
     free = {
         name: value
         for name, value in values.items()

@@ -46,7 +46,10 @@ class _Observation:
         columns = {symbol: np.ones(count) for symbol in self.model.ranges if symbol not in self.model.states}
         columns |= {symbol: np.full(count, value) for symbol, value in self.values.items()}
         columns |= {Symbol(name): column for name, column in given.items() if name in self.unknowns}
-        found = self.model.estimates(self.exprs, columns, at=self.at)
+        try:
+            found = self.model.estimates(self.exprs, columns, at=self.at)
+        except SymbolicError:
+            found = ()
         if not len(found):
             return np.full((count, len(self.exprs)), np.nan)
         targets = np.array([float(number.value) for number in self.numbers])[:, None]
@@ -82,7 +85,6 @@ def _observations(paper: Paper, readings: Mapping[str, Reading]) -> Iterator[_Ob
                 found = _observe(case, ENTRIES[claim.kind](case))
                 key = found and (found.exprs, found.numbers, tuple(found.values.items()))
                 if found and key not in seen:
-                    found.predict({name: np.ones(1) for name in found.unknowns}, 1)
                     seen.add(key)
                     yield found
 
