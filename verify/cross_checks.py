@@ -10,14 +10,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from sympy import Expr
-
 import numeric
 from symbolic import Model, SymbolicError
 from verify.audit import Audit, CrossCheck
 from verify.building import constant
 from verify.claims.integrating import what_happened
-from verify.claims.wording import approximate, assignments, exact_text, listed
+from verify.claims.wording import approximate, assignments, listed
 from verify.digits import Digits, decimal
 from verify.formulas import Node, to_text
 from verify.paper import Claim, Paper, Scenario
@@ -125,20 +123,12 @@ def _scenario_checks(
             yield CrossCheck(
                 scenario.name,
                 model,
-                ", ".join(map(_order_text, problems if blank else [problem])),
+                ", ".join(own.order_text for own in (problems if blank else [problem])),
                 {state: digits.text for state, digits in numbers.items()},
                 {state: decimal(value, DIGITS) for state, value in exact.values.items()} if exact else {},
                 ending.shown,
                 f"with {assignments(doubled)}: {outcome}" if doubled else outcome,
             )
-
-
-def _order_text(problem: Problem) -> str:
-    """The common order, or each state's."""
-    orders: dict[str, Expr] = {s.name: order.xreplace(problem.values) for s, order in problem.model.orders.items()}
-    texts = {state: "any" if order.free_symbols else exact_text(order) for state, order in orders.items()}
-    distinct = set(texts.values())
-    return distinct.pop() if len(distinct) == 1 else ", ".join(f"{state}: {text}" for state, text in texts.items())
 
 
 def _equilibria(problem: Problem) -> list[_Point]:

@@ -23,6 +23,7 @@ COMMANDS = {
     "check": "Print each claim's verdict, and the errata.",
     "derive": "Print a model's whole analysis, from its equations alone.",
     "explore": "Open a Python shell with a model and its symbols loaded.",
+    "simulate": "Integrate a scenario, and write a table or a plot.",
     "import": "Draft a paper file from LaTeX, Markdown or SBML.",
     "new": "Write a commented paper file to start from.",
     "show": "Print a paper file as it was understood, to proofread.",

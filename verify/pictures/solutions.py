@@ -57,7 +57,7 @@ def trajectories(
     shown = [chosen("state", state, own.model.states) for state in states]
     shown = shown or [state for state in own.model.states if state in ranked[:MOST_STATES]]
     if until is None:
-        times = np.geomspace(*_span(own, list(settings.values())), POINTS)
+        times = np.geomspace(*natural_span(own, list(settings.values())), POINTS)
     else:
         times = np.linspace(0, float(exact_number(until, "until")), 3 * POINTS)
     runs, notes = {}, []
@@ -91,7 +91,7 @@ def _printed(own: Subject) -> dict[Symbol, list[Digits]]:
     return {state: list(numbers.values()) for state, numbers in found.items()}
 
 
-def _span(own: Subject, settings: Sequence[Mapping[Symbol, Expr]]) -> tuple[float, float]:
+def natural_span(own: Subject, settings: Sequence[Mapping[Symbol, Expr]]) -> tuple[float, float]:
     """Powers of ten, from before the fastest rate at the start acts to after the slowest at an equilibrium has.
 
     At order α a disturbance with rate r decays only as 1/(r·t^α).

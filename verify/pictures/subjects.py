@@ -59,7 +59,8 @@ class Subject:
 
     def at_each_order(self) -> dict[str, dict[Symbol, Expr]]:
         """All values, by the order's label. Where no order is named, a few in its range are tried."""
-        symbols = [symbol for symbol in self.order_symbols if self.orders or symbol not in self.values]
+        symbols = [symbol for symbol in self.order_symbols if symbol not in self.values]
+        symbols = symbols or (self.order_symbols if self.orders else [])
         if not symbols:
             orders = dict.fromkeys(order.xreplace(self.values) for order in self.model.orders.values())
             label = "order " + ", ".join(lettering.number(order) for order in orders)

@@ -13,6 +13,7 @@ from sympy import Expr, Pow, Rational, S, Symbol
 import numeric
 from symbolic import Model
 from verify.building import constant
+from verify.claims.wording import exact_text
 from verify.formulas.tree import Node
 
 SAMPLE_ORDERS = (S.One, Rational(9, 10), Rational(7, 10), S.Half)
@@ -104,6 +105,14 @@ class Problem:
         """The orders that matter and have no value."""
         return tuple(symbol for symbol in self._orders if symbol in self._unvalued)
 
+    @property
+    def order_text(self) -> str:
+        """The common order, or each state's."""
+        orders = {state: order.xreplace(self.values) for state, order in self.model.orders.items()}
+        texts = {state: "any" if order.free_symbols else exact_text(order) for state, order in orders.items()}
+        distinct = set(texts.values())
+        return distinct.pop() if len(distinct) == 1 else " ".join(f"{state}={text}" for state, text in texts.items())
+
     def at_sample_orders(self) -> list[Problem]:
         """Itself, or with a few values in turn, from the highest down, for the orders that it leaves open."""
         if not self.open_orders:
@@ -125,8 +134,8 @@ class Problem:
             "parameters": {symbol: value for symbol, value in values.items() if symbol in used},
         }
 
-    def solve(self, until: Any, digits: int) -> numeric.Solution:
-        return numeric.solve(self.equations, until=until, digits=digits, **self._arguments())
+    def solve(self, until: Any, digits: int, **options: Any) -> numeric.Solution:
+        return numeric.solve(self.equations, until=until, digits=digits, **options, **self._arguments())
 
     def limit(self, digits: int, *, nonnegative: bool = True) -> numeric.Limit:
         return numeric.limit(self.equations, digits=digits, nonnegative=nonnegative, **self._arguments())
