@@ -38,7 +38,15 @@ def _words(text: str) -> tuple[str, str]:
     return text, rf"\text{{{text}}}"
 
 
-class Shown:
+class _Pretty:
+    __slots__ = ()
+
+    def __init_subclass__(cls) -> None:
+        # IPython prefers a class's own __repr__ to an inherited _repr_pretty_.
+        cls._repr_pretty_ = cls._repr_pretty_  # type: ignore[attr-defined]
+
+
+class Shown(_Pretty):
     """Displays its `_rows`."""
 
     __slots__ = ()
@@ -130,7 +138,7 @@ class ShownNextGeneration(Shown):
             yield name, "=", matrix.applyfunc(_briefly(self))
 
 
-class ShownDecision:
+class ShownDecision(_Pretty):
     def _summary(self: Any) -> tuple[str, list[tuple[str, str]]]:
         """A refutation's witness is worth showing; a proof's only shows that its hypotheses can be met."""
         values = [(str(symbol), _text(value)) for symbol, value in self.witness.items()] if self.refuted else []

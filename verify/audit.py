@@ -107,6 +107,8 @@ class Erratum:
     """The parts of each tree that differ, as paths of child indices."""
     alternatives: tuple[str, ...] = ()
     """Corrections that fit equally well, where none is picked."""
+    changes: tuple[tuple[tuple[str | int, ...], str], ...] = ()
+    """What mending it writes into the paper file: each text, after the keys that lead to it. A claim's key is its id."""
 
 
 @dataclass(frozen=True)
@@ -164,6 +166,14 @@ class Audit:
 
     def __getitem__(self, claim: str) -> Finding:
         return {finding.id: finding for finding in self.findings}[claim]
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        from click import unstyle
+
+        from verify.report.as_json import paper_json
+        from verify.report.terminal import terminal_view
+
+        printer.text(unstyle(terminal_view(paper_json(self))).rstrip())
 
     def _repr_html_(self) -> str:
         from verify.report.composing.notebook import glance

@@ -148,6 +148,11 @@ class Paper:
         # Models are built again on the other side, where they are needed at all.
         return {key: value for key, value in vars(self).items() if key != "models"}
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        parts = {"models": self.printed_models, "scenarios": self.scenarios, "claims": [c.id for c in self.claims]}
+        lines = (f"{label}: {', '.join(names)}" for label, names in parts.items() if names)
+        printer.text("\n".join([f"Paper {self.id}", *lines]))
+
     @cached_property
     def models(self) -> Mapping[str, Model]:
         """Each model as a :class:`symbolic.Model`."""

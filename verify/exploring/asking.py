@@ -43,7 +43,7 @@ def check_claim(
     except InputError as error:
         raise InputError(replace(problem, line=None, column=None) for problem in error.problems) from None
     with clocked(timeout) as run:
-        return examine(paper, claims, scenario_readings(paper, run) if claims[0].scenario else {}, run)[0]
+        return examine(paper, claims, scenario_readings(paper, run), run)[0]
 
 
 def _plain(value: Any) -> Any:

@@ -13,7 +13,7 @@ from symbolic import Decision, Equilibrium, Model, Outcome, SymbolicError, coeff
 from verify.building import compare
 from verify.claims.wording import assignments, exact_text, listed
 from verify.exploring.analysis import Formula, Line
-from verify.exploring.phrasing import Phrasing
+from verify.exploring.phrasing import COMFORTABLE, Phrasing
 from verify.formulas.tree import Comparison, Number, Sum
 from verify.paper import PrintedModel
 from verify.remarks import worded
@@ -57,7 +57,8 @@ def _points(model: Model, points: tuple[Equilibrium, ...]) -> Iterator[Line]:
         shown = [(state, value) for state, value in point.items() if state not in unknowns]
         # An abbreviation for the very coordinate would hide it.
         same = [s for s, meaning in model.abbreviations.items() if any(_equal(meaning, v) for _, v in shown)]
-        yield from write.lines(((state, value.xreplace(names)) for state, value in shown), without=same)
+        coordinates = {state: write.brief(value.xreplace(names), same) for state, value in shown}
+        yield from write.lines(_chained(model, write, coordinates), without=same)
         for t, meaning in point.forces.items():
             yield from (f"Here {names.get(t, t)} is a force of infection:", *write.lines([(names.get(t, t), meaning)]))
         for t, polynomial in point.polynomials.items():
@@ -65,6 +66,25 @@ def _points(model: Model, points: tuple[Equilibrium, ...]) -> Iterator[Line]:
             yield from _polynomial(write, polynomial.xreplace(names), names.get(t, t))
         if point.free:
             yield f"They form a continuum: {listed(str(names.get(t, t)) for t in point.free)} may have any value."
+
+
+def _chained(model: Model, write: Phrasing, coordinates: Mapping[Symbol, Expr]) -> list[tuple[Symbol, Expr]]:
+    """The coordinates, with a long one put through those before it where one of the equations gives it so."""
+    if all(write.size(value) <= COMFORTABLE for value in coordinates.values()):
+        return list(coordinates.items())
+    found: dict[Symbol, Expr] = {}
+    unknown = sorted(coordinates, key=lambda state: write.size(coordinates[state]))
+    while unknown:
+        relations = (
+            (state, -rate.xreplace({state: S.Zero}) / slope)
+            for state in unknown
+            for rate in model.equations.values()
+            if write.size(coordinates[unknown[0]]) > COMFORTABLE and rate.free_symbols.intersection(unknown) == {state}
+            if not (slope := rate.diff(state)).has(*model.states) and slope != 0
+        )
+        state, found[state] = next(relations, (unknown[0], coordinates[unknown[0]]))
+        unknown.remove(state)
+    return list(found.items())
 
 
 def _equal(one: Expr, other: Expr) -> bool:
@@ -110,7 +130,7 @@ def reproduction_number(model: Model) -> Iterator[Line]:
     yield from (f"It equals the file's {symbol}." for symbol in same)
     yield from (f"It is the square of the file's {symbol}." for symbol in root)
     if not (decision := model.where().is_reproduction_number(number)).proved:
-        yield f"That {name} is a threshold was not proved: {decision.reason}."
+        yield _answer(f"the split into F and V is valid, so that {name} is a threshold", decision, why=False)
 
 
 def threshold_name(model: Model) -> str:
@@ -190,13 +210,14 @@ def endemic_spectrum(model: Model) -> Iterator[Line]:
     yield from _spectrum(model, write, ENDEMIC if closed else None)
 
 
-def _answer(statement: str, decision: Decision) -> str:
+def _answer(statement: str, decision: Decision, *, why: bool = True) -> str:
     if decision.refuted:
         values = {str(s): exact_text(v) for s, v in decision.witness.items() if s in decision.involves}
         return f"False in general: {statement}. It fails{f' at {assignments(values)}' if values else ''}."
     if decision.outcome is Outcome.VACUOUS:
-        return f"Nothing to decide: {statement} ({decision.reason})."
-    return f"Proved: {statement}." if decision.proved else f"Not decided: {statement} ({decision.reason})."
+        return f"Vacuous, since there is no such case: {statement}."
+    reason = f" ({decision.reason.rstrip(': ')})" if why and decision.reason else ""
+    return f"Proved: {statement}." if decision.proved else f"Not decided: {statement}{reason}."
 
 
 def _theorems(*rows: tuple[str, str, Callable[[Any], Decision]]) -> Callable[[Model], Iterator[Line]]:

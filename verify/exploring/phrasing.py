@@ -19,7 +19,7 @@ from verify.formulas import from_sympy
 
 COMFORTABLE = 45
 """In names and numbers. Past this, what a formula repeats gets a name of its own."""
-LONGEST = 700
+LONGEST = 400
 
 
 class Phrasing:
@@ -29,7 +29,7 @@ class Phrasing:
         self._model = model
         self._taken = {symbol.name for symbol in (*model.ranges, *model.abbreviations)}
         self._names: dict[Expr, Symbol] = {}
-        self.size = cache(lambda expr: sum(map(self.size, expr.args)) if expr.args else int(expr != -1))
+        self.size = cache(self._size)
 
     def fresh(self, *wanted: str) -> Symbol:
         """The first of some names that the model does not use, or else the last with a number."""
@@ -45,15 +45,24 @@ class Phrasing:
         return (self.fresh(f"{letter}{k}") for k in count(1))
 
     def brief(self, expr: Expr, without: Sequence[Symbol] = ()) -> Expr:
-        tidy = cache(
-            lambda part: (
-                part
-                if not part.args or isinstance(part, RealRoot)
-                else min(part.func(*map(tidy, part.args)), factored(part) if part.is_Add else part, key=self.size)
+        @cache
+        def tidy(part: Expr) -> Expr:
+            """Each sum in the shortest of its forms, from the inside out."""
+            if not part.args or isinstance(part, RealRoot):
+                return part
+            whole = part.func(*map(tidy, part.args))
+            return (
+                min(whole, sympy.gcd_terms(whole, fraction=False), factored(part), key=self.size)
+                if part.is_Add
+                else whole
             )
-        )
-        options = [expr, factored(expr)] + ([tidy(expr)] if self.size(expr) <= 3 * LONGEST else [])
+
+        options = [expr, factored(expr)] + ([tidy(expr)] if self.size(expr) <= 5 * LONGEST else [])
         return min((self._model.brief(option, without=without) for option in dict.fromkeys(options)), key=self.size)
+
+    def _size(self, expr: Expr) -> int:
+        """How many names and numbers it takes to write. A bare minus sign is neither."""
+        return sum(self.size(part) for part in expr.args if part != -1 or expr.is_Add) if expr.args else 1
 
     def lines(self, named: Iterable[tuple[Any, Any]], *, without: Sequence[Symbol] = ()) -> list[Line]:
         """A line for each (name, expression, matrix or comparison), and then one for each name that they bring in."""

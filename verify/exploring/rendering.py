@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from verify.audit import Finding
-from verify.exploring.analysis import Analysis, Formula, Line, Part
+from verify.exploring.analysis import Analysis, Formula, Line, Part, Rows
 from verify.formulas import to_text
 from verify.report import document as d
 from verify.report import mathematics
@@ -85,11 +85,23 @@ def _block(line: Line) -> d.Block:
     if isinstance(line, str):
         return d.Paragraph(line)
     right = mathematics.matrix(line.value) if isinstance(line.value, tuple) else mathematics.formula(line.value)
+    if not isinstance(right, d.Math):  # a matrix that no page could hold
+        assert isinstance(line.value, tuple)
+        return d.Display(list(_entries(line.name, line.value)))
     if not line.name:
         return d.Display([right])
     order = None if isinstance(line.rate, bool) else line.rate
     left = mathematics.derivative(line.name, order) if line.rate else mathematics.symbol(line.name)
     return d.Display([mathematics.equation(left, right)])
+
+
+def _entries(name: str, rows: Rows) -> Iterator[d.Math]:
+    for i, row in enumerate(rows, 1):
+        for j, entry in enumerate(row, 1):
+            if to_text(entry) != "0":
+                yield mathematics.equation(mathematics.symbol(f"{name}_{i}_{j}"), mathematics.formula(entry))
+    if any(to_text(entry) == "0" for row in rows for entry in row):
+        yield d.Math(r"\text{and 0 elsewhere}", "and 0 elsewhere")
 
 
 def _blocks(analysis: Analysis) -> list[d.Block]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 
 from sympy import Expr, Symbol
 
@@ -38,7 +39,8 @@ def at_values(model: Model, scenario: Scenario, reading: Reading) -> Iterator[Li
 
 def _shown(name: object, expr: Expr, values: Mapping[Symbol, Expr]) -> Iterator[Line]:
     if (value := approximate(expr, values)) is not None:
-        yield Formula(str(name), parse_formula(decimal(value, DIGITS)))
+        exact = Fraction(decimal(value, DIGITS)) == value
+        yield Formula(str(name), parse_formula(decimal(value, DIGITS, trim=exact)))
 
 
 def _numbers(model: Model, values: Mapping[Symbol, Expr], orders: set[Symbol]) -> Iterator[Line]:
