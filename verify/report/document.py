@@ -100,6 +100,7 @@ class Fold:
 
     summary: Text
     blocks: Sequence[Block]
+    shut: bool = True
 
 
 @dataclass(frozen=True)

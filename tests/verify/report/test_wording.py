@@ -101,7 +101,7 @@ def test_a_claim_that_a_misprint_hides_is_not_said_to_hold(sample):
 
 def test_cross_checks_stand_side_by_side(sample):
     text = markdown(report(sample))
-    assert "| State | Printed | Exact | Integrated at order 1 |" in text
+    assert "| State | Printed | Exact | Integrated |" in text
     assert "| S | 60.0 | 60 | 60.000001 |\n| I | – | 73.333333 | 73.333332 |" in text
 
 

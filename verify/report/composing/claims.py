@@ -68,7 +68,8 @@ def not_checked(refs: References) -> Iterator[Block]:
     if unsettled := [f for f in audit.findings if f.verdict in (Verdict.UNDECIDED, Verdict.UNVERIFIABLE)]:
         reasons: dict[str, list[Text]] = {}
         for finding in unsettled:
-            reasons.setdefault(finding.message, []).append(claim_link(finding.id))
+            where = refs.claims[finding.id].where
+            reasons.setdefault(finding.message, []).append([claim_link(finding.id), f" ({where})" if where else ""])
         yield Paragraph("These claims were transcribed, but not settled as printed:")
         yield Bullets([[joined(links), ". ", refs.prose(reason)] for reason, links in reasons.items()])
     if audit.paper.unchecked:
@@ -77,4 +78,4 @@ def not_checked(refs: References) -> Iterator[Block]:
     if audit.unfinished:
         yield Paragraph("These steps of the audit did not finish, so whatever they would have found is missing:")
         yield Bullets([placed(own.step, own.reason) for own in audit.unfinished])
-    yield Paragraph("Nothing that the transcription leaves out was checked.", "aside")
+    yield Paragraph("Whatever the transcription leaves out was not checked.", "aside")

@@ -13,7 +13,7 @@ from verify.report.composing.evidence import fairness
 from verify.report.composing.overview import TRANSCRIPTION, UNREVIEWED
 from verify.report.composing.references import References, citation
 from verify.report.composing.report import provenance
-from verify.report.composing.statements import statement
+from verify.report.composing.statements import clause, statement
 from verify.report.document import (
     Block,
     Bullets,
@@ -49,7 +49,7 @@ def _change(refs: References, erratum: Erratum) -> Iterator[Block]:
         old = [", printed as ", before, ","] if before else "" if claim else ", which is not given,"
         yield Paragraph([opening, subject, old, " should read ", after, "."])
     elif claim:
-        yield Paragraph([opening, "following statement does not hold as printed: “", statement(claim), "”"])
+        yield Paragraph([opening, "following statement does not hold as printed: ", clause(claim), "."])
     else:
         yield Paragraph([opening, subject, [", printed as ", before, ","] if before else "", " needs attention."])
 
@@ -69,7 +69,7 @@ def _correction(refs: References, erratum: Erratum) -> Iterator[Block]:
 
 def _untraced(refs: References, finding: Finding) -> Paragraph:
     claim = refs.claims[finding.id]
-    said: Text = ["This statement does not hold as printed: “", statement(claim), "” ", refs.prose(finding.message)]
+    said: Text = ["This statement does not hold as printed: ", clause(claim), ". ", refs.prose(finding.message)]
     return Paragraph(placed(claim.where, said))
 
 
@@ -78,7 +78,7 @@ def _effect(refs: References) -> Iterator[Block]:
         yield Paragraph(summary)
     changed = [f for f in theorems(refs) if standing(f) not in (Standing.HOLDS, Standing.UNSETTLED)]
     if items := [(refs.claims[finding.id], standing(finding).value[2]) for finding in changed]:
-        yield Bullets([placed(c.where, ["“", statement(c, brief=True), f"” This {words}."]) for c, words in items])
+        yield Bullets([placed(c.where, [statement(c, brief=True), f" This {words}."]) for c, words in items])
 
 
 def _scenarios(refs: References) -> Iterator[Block]:

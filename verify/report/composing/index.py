@@ -35,7 +35,7 @@ def _paper(summary: Summary, suffix: str) -> list[Text]:
     link = Link(summary["title"] or summary["id"], quote(summary["id"] + suffix))
     flags = [Badge("undecided", flag) for flag in ("unreviewed", "unfinished") if summary[flag]]
     errata = joined(
-        (Badge(own.value, f"{n} {own.value}") for own, n in zip(Severity, _counts(summary), strict=True) if n), " "
+        (Badge(own.value, f"{own.value}: {n}") for own, n in zip(Severity, _counts(summary), strict=True) if n), " "
     )
     verdicts = summary["verdicts"]
     tally = f"{verdicts['confirmed']} confirmed, {verdicts['refuted']} refuted, {not_checked(summary)} not checked"

@@ -13,7 +13,7 @@ from verify.report.composing.links import anchor
 from verify.report.composing.references import References
 from verify.report.composing.statements import shown
 from verify.report.document import Block, Bullets, Code, Display, Entry, Facts, Fold, Paragraph, Table, Text, joined
-from verify.report.mathematics import assignments, definitions, derivative, equation, formula, symbol
+from verify.report.mathematics import assignments, definitions, derivative, equation, formula, symbol, typeset
 
 
 def _named(kind: str, name: str, where: str) -> Text:
@@ -85,30 +85,42 @@ def remarks(refs: References) -> Iterator[Block]:
         )
 
 
+def _reading(check: CrossCheck) -> tuple[str, str]:
+    """Which values were taken where the paper gives two, and the rest of the outcome."""
+    reading, colon, outcome = check.outcome.partition(": ")
+    return (reading, outcome) if colon and reading.startswith("with ") else ("", check.outcome)
+
+
 def _comparison(refs: References, checks: list[CrossCheck]) -> Iterator[Block]:
     """Orders that agree in every digit share a column."""
     first = checks[0]
+    fractional = refs.audit.paper.printed_models[first.model].order
     runs: dict[tuple[tuple[str, str], ...], list[str]] = {}
     outcomes: dict[str, list[str]] = {}
     for check in checks:
         runs.setdefault(tuple(check.integrated.items()), []).append(check.order)
-        outcomes.setdefault(check.outcome, []).append(check.order)
+        outcomes.setdefault(_reading(check)[1], []).append(check.order)
 
     def at(orders: list[str]) -> str:
-        return f" at order{'s' * (len(orders) > 1)} {', '.join(orders)}" if all(orders) else ""
+        return (
+            f" at order{'s' * (len(orders) > 1)} {', '.join(orders)}"
+            if all(orders) and fractional and "any" not in orders
+            else ""
+        )
 
     columns = [("Printed", first.printed), ("Exact", first.exact)]
     columns += [(f"Integrated{at(orders)}", dict(run)) for run, orders in runs.items()]
     columns = [column for column in columns if column[1]]
     states = refs.audit.paper.printed_models[first.model].equations
     rows = [
-        [symbol(state), *(refs.prose(values.get(state, "–")) for _, values in columns)]
+        [symbol(state), *(typeset(values[state]) if state in values else "–" for _, values in columns)]
         for state in states
         if any(state in values for _, values in columns)
     ]
     if rows:
         yield Table(["State", *(title for title, _ in columns)], rows, "numbers")
-    yield Bullets([[f"Integration{at(orders)}: ", refs.prose(outcome)] for outcome, orders in outcomes.items()])
+    for outcome, orders in outcomes.items():
+        yield Paragraph([f"The solution{at(orders)}: ", refs.prose(outcome.rstrip(".")), "."], "aside")
 
 
 def cross_checks(refs: References) -> Iterator[Block]:
@@ -119,8 +131,13 @@ def cross_checks(refs: References) -> Iterator[Block]:
         )
 
     def key(check: CrossCheck) -> tuple:
-        return check.scenario, check.model, check.mended, dict(check.printed), dict(check.exact)
+        return check.scenario, check.model, check.mended, _reading(check)[0], dict(check.printed), dict(check.exact)
 
-    for (scenario, _, mended, _, _), checks in groupby(audit.cross_checks, key):
-        title = [_named("Scenario", scenario, audit.paper.scenarios[scenario].where), ", once corrected" * mended]
-        yield Fold(title, list(_comparison(refs, list(checks))))
+    for (scenario, model, mended, reading, *_), checks in groupby(audit.cross_checks, key):
+        title: list[Text] = [
+            _named("Scenario", scenario, audit.paper.scenarios[scenario].where),
+            ["model ", Code(model)] if len(audit.paper.printed_models) > 1 else "",
+            refs.prose(reading),
+            "once corrected" if mended else "as printed" if audit.mended else "",
+        ]
+        yield Fold(joined(title), list(_comparison(refs, list(checks))), shut=False)

@@ -11,7 +11,7 @@ from verify.report.composing.conclusions import survival
 from verify.report.composing.errata import corrected, printed
 from verify.report.composing.links import erratum_links
 from verify.report.composing.references import References, badge
-from verify.report.composing.statements import statement
+from verify.report.composing.statements import clause
 from verify.report.document import Block, Facts, Link, Math, Notice, Paragraph, Strong, Table, Text, joined
 from verify.report.summary import Summary, claim_of, count, headline, summarise
 
@@ -58,7 +58,7 @@ def _row(refs: References, erratum: Erratum) -> list[Text]:
     claim = claim_of(refs.audit.paper, erratum)
     before, after = printed(refs, erratum), corrected(refs, erratum)
     if claim and is_theorem(claim) and not after:
-        what: Text = ["False as stated: “", statement(claim, brief=True), "”"]
+        what: Text = ["False as stated: ", clause(claim, brief=True), "."]
     elif erratum.severity is Severity.OMISSION:
         what = [refs.title(erratum), " is not given", ["; the printed numbers fit ", after] if after else "", "."]
     elif isinstance(before, Math) and isinstance(after, Math) and len(before.plain + after.plain) <= LONGEST_CHANGE:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from verify.report.composing.errata import erratum_section
 from verify.report.composing.overview import overview
 from verify.report.composing.references import References, citation
 from verify.report.document import Block, Bullets, Code, Document, Figure, Paragraph, Section, Text
-from verify.report.summary import tool
+from verify.report.summary import target_of, tool
 
 if TYPE_CHECKING:
     from verify.pictures import Picture
@@ -41,18 +42,23 @@ def provenance(refs: References) -> Iterator[Block]:
     yield Paragraph([made, replay if audit.refuted and not lost else ""])
 
 
+def _home(refs: References, picture: Picture) -> str | None:
+    """The erratum that a picture illustrates, if any: that of its claim, or of an equation whose flows it draws."""
+    for erratum in refs.errata:
+        model, table, _ = target_of(erratum)
+        drawn = picture.kind == "flows" and (model, table) == (picture.model, "equations")
+        if drawn or (picture.claim and erratum.target == f"claims.{picture.claim}"):
+            return erratum.id
+    return None
+
+
 def report(audit: Audit, pictures: Sequence[Picture] = ()) -> Document:
     refs, paper = References(audit), audit.paper
 
-    def figures(chosen: Iterable[Picture]) -> list[Figure]:
-        return [Figure(picture.title, refs.prose(picture.caption), picture.svg) for picture in chosen]
-
-    # The picture of a refuted claim stands in that claim's own erratum.
-    targets = {erratum.target for erratum in audit.errata}
-    errata = [
-        erratum_section(refs, own, figures(p for p in pictures if p.claim and own.target == f"claims.{p.claim}"))
-        for own in refs.errata
-    ]
+    figures: dict[str | None, list[Figure]] = defaultdict(list)
+    for picture in pictures:
+        figures[_home(refs, picture)].append(Figure(picture.title, refs.prose(picture.caption), picture.svg))
+    errata = [erratum_section(refs, erratum, figures[erratum.id]) for erratum in refs.errata]
     parts: list[tuple[str, str, Iterable[Block]]] = [
         ("Errata", "errata", errata),
         ("Conclusions", "conclusions", conclusions.conclusions(refs)),
@@ -60,7 +66,7 @@ def report(audit: Audit, pictures: Sequence[Picture] = ()) -> Document:
         ("Claims", "claims", claims.claims(refs)),
         ("Not checked", "not-checked", claims.not_checked(refs)),
         ("Cross-checks", "cross-checks", models.cross_checks(refs)),
-        ("Pictures", "pictures", figures(p for p in pictures if not p.claim or f"claims.{p.claim}" not in targets)),
+        ("Pictures", "pictures", figures[None]),
         ("Transcription", "transcription", models.transcription(refs)),
         ("Assumptions and provenance", "provenance", provenance(refs)),
     ]

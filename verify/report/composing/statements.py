@@ -118,7 +118,7 @@ def _part_of_polynomial(claim: Claim) -> Text:
     return ["coefficient of ", raised, " in the "]
 
 
-def _clause(claim: Claim, printed: Text) -> Text:
+def _assertion(claim: Claim, printed: Text) -> Text:
     match claim.kind:
         case "stability":
             scope = f"{claim.scope}ly asymptotically " if claim.printed == "stable" else ""
@@ -149,21 +149,24 @@ def _clause(claim: Claim, printed: Text) -> Text:
 
 
 def statement(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
-    """One sentence. In brief, a long formula is left out."""
+    return capitalised([clause(claim, marked, brief=brief), "."])
+
+
+def clause(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
+    """Our paraphrase, which is never put in quotation marks. In brief, a long formula is left out."""
     printed = shown(claim.printed, marked)
     if brief and sum(len(part.plain) for part in inlines(printed) if isinstance(part, Math)) > LONGEST_IN_BRIEF:
         printed = "the printed relation holds" if claim.kind == "relation" else "the printed conditions hold"
         if claim.kind not in ("relation", "routh_hurwitz"):
             printed = "as printed"
     several = isinstance(claim.across, tuple)
-    parts = joined(
+    return joined(
         [
             ["in scenario ", scenario_link(claim.scenario)] if claim.scenario and not several else "",
             ["if ", formula(claim.when)] if claim.when else "",
-            ["then " if claim.when else "", _clause(claim, printed)],
+            ["then " if claim.when else "", _assertion(claim, printed)],
         ]
     )
-    return capitalised([parts, "."])
 
 
 def capitalised(text: Text) -> Text:

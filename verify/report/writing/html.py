@@ -5,15 +5,14 @@ from __future__ import annotations
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from hashlib import sha256
-from html import escape, unescape
+from html import escape
 from importlib.resources import files
-
-from latex2mathml.converter import convert
 
 from verify.report import document as d
 from verify.report.breaking import pieces
+from verify.report.writing.mathml import mathml
 
 NARROWEST = 24
 """The letters of a formula that fit across a phone."""
@@ -64,27 +63,11 @@ def fragment(blocks: Sequence[d.Block]) -> str:
     return f'<div class="epierrata">\n<style>\n{_asset("parts.css")}</style>\n{_blocks(blocks, 4)}\n</div>'
 
 
-@lru_cache(maxsize=4096)
-def _mathml(latex: str) -> str:
-    inside = re.sub(r"^<math[^>]*>|</math>$", "", convert(re.sub(r"\\big[lr]", "", latex)))
-    # Browsers implement MathML Core, which has no menclose.
-    inside = inside.replace('<menclose notation="box">', '<mrow class="mark">').replace("</menclose>", "</mrow>")
-    # Nor does it space a sign that follows an empty group, unless told that the sign is binary.
-    inside = re.sub(r"<mrow ?/><mo>|<mrow></mrow><mo>", '<mo form="infix">', inside)
-    inside = re.sub(r"&#x[0-9A-F]+;", lambda code: escape(unescape(code[0])), inside)
-    if not re.search("<m(frac|table|sqrt)", inside):
-        # A bracket that may stretch takes the width of its largest form.
-        inside = inside.replace('stretchy="true"', 'stretchy="false"')
-    inside = re.sub(r"([(\[]</mo>)<mo>−", r'\1<mo form="prefix">−', inside)
-    inside = re.sub("<mi>(?=[Α-Ω]<)", '<mi mathvariant="normal">', inside)
-    return f"<math>{inside}</math>"
-
-
 def _math(math: d.Math) -> str:
     parts = pieces(math.latex, NARROWEST)
     if math.latex.startswith(r"\begin"):
-        return f'<span class="matrix" tabindex="0">{_mathml(math.latex)}</span>'
-    return "<wbr>".join(map(_mathml, parts))
+        return f'<span class="matrix" tabindex="0">{mathml(math.latex)}</span>'
+    return "<wbr>".join(map(mathml, parts))
 
 
 def _text(text: d.Text) -> str:
@@ -103,8 +86,9 @@ def _text(text: d.Text) -> str:
                 written.append(f'<a href="{escape(target)}">{_text(inner)}</a>')
             case d.Badge(kind, label):
                 written.append(f'<span class="badge {kind}">{_text(label)}</span>')
+    html = re.sub(r"(</math></span>)\.", r"\1", "".join(written))  # a matrix has a line to itself
     # A browser would break the line between a formula and the stop that follows it.
-    return re.sub(r"(<math>(?:(?!<math>).)*?</math>)([,.;:)]+)", r'<span class="tie">\1\2</span>', "".join(written))
+    return re.sub(r"(<math>(?:(?!<math>).)*?</math>)([,.;:)]+)", r'<span class="tie">\1\2</span>', html)
 
 
 def _class(style: str) -> str:
@@ -157,8 +141,9 @@ def _block(block: d.Block, level: int) -> str:
         case d.Figure(title, caption, svg):
             caption = _text([d.Strong(title.rstrip(".") + "."), " ", caption])
             return f'<figure><div class="picture">{svg}</div><figcaption>{caption}</figcaption></figure>'
-        case d.Fold(summary, blocks):
-            return f"<details><summary>{_text(summary)}</summary>\n{_blocks(blocks, level)}</details>"
+        case d.Fold(summary, blocks, shut):
+            tag = "<details>" if shut else "<details open>"
+            return f"{tag}<summary>{_text(summary)}</summary>\n{_blocks(blocks, level)}</details>"
         case d.Entry(anchor, heading, blocks):
             summary = f"<summary>{_text(heading)} {_link(anchor)}</summary>"
             return f'<details class="entry" id="{anchor}">{summary}\n{_blocks(blocks, level)}</details>'
