@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -64,7 +64,7 @@ def files_of(arguments: Sequence[str], *, without: Path | None = None) -> list[s
 
 def run_batch(
     files: Sequence[str], *, reports: bool, timeout: float, jobs: int | None, no_cache: bool
-) -> Iterator[Entry]:
+) -> Generator[Entry, None, None]:
     """Each file's entry, once any complaint about it has been printed."""
     from verify.cli.progress import Progress
     from verify.running.batch import Batch, available_cores

@@ -52,11 +52,12 @@ def harmless(text: str) -> str:
 
 
 def _write(text: str | bytes, *, err: bool) -> None:
+    if (stream := sys.stderr if err else sys.stdout) is None:
+        return
     try:
-        click.echo(text, nl=False, err=err)
+        click.echo(text, stream, nl=False)
     except OSError as error:
         # The reader has gone, as `head` does. The work goes on, so that the exit status stays true.
-        stream = sys.stderr if err else sys.stdout
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         if not err and error.errno not in (errno.EPIPE, errno.EINVAL):
             raise EpierrataError(f"the output cannot be written ({error.strerror})") from None
@@ -69,7 +70,7 @@ def say(text: str, *, end: str = "\n") -> None:
 
 def say_file(text: str) -> None:
     """Prints a file's content: in UTF-8, as the file must be, unless it goes to a terminal."""
-    _write(text if sys.stdout.isatty() else text.encode(), err=False)
+    _write(text if sys.stdout and sys.stdout.isatty() else text.encode(), err=False)
 
 
 def complain(text: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
@@ -12,15 +12,14 @@ from functools import partial
 from itertools import chain, count
 from typing import Any
 
-from verify.audit import Audit
 from verify.errors import InputError
 from verify.paper import Paper
 from verify.running import TIMEOUT
 from verify.running.cache import Cache
-from verify.running.clock import at_least_default, clocked
+from verify.running.clock import clocked
 from verify.running.inputs import Source, failure, read
 from verify.running.pool import WorkerPool, finished, in_order
-from verify.steps import Noting, Runner, StepError, run_here
+from verify.steps import Noting, StepError, run_here
 
 _AHEAD = 8
 """Papers in hand for each job, so that one slow paper does not idle the others."""
@@ -52,25 +51,15 @@ class Entry:
 def produce(paper: Paper, *, reports: bool, timeout: float, on_step: Callable[[str], None] | None = None) -> Result:
     with clocked(timeout, on_step) as clock:
         from verify.auditing import audit
+        from verify.report import render, summarise
         from verify.report.as_json import paper_json
 
-        run = Noting(clock)
-        result = audit(paper, run, cross_check=reports)
-    files, summary = {}, {}
-    if reports:
-        with clocked(at_least_default(timeout), on_step) as clock:
-            try:
-                files, summary = clock("writing the report", _render, result)
-            except StepError:
-                # A picture that hangs must not cost the report, so each now gets a clock of its own.
-                return Result(paper_json(result), False, *_render(result, clock))
-    return Result(paper_json(result), not run.unfinished and not result.unfinished, files, summary)
-
-
-def _render(audit: Audit, run: Runner = run_here) -> tuple[dict[str, str], dict[str, Any]]:
-    from verify.report import render, summarise
-
-    return render(audit, run), summarise(audit)
+        auditing, drawing = Noting(clock), Noting(clock)
+        result = audit(paper, auditing, cross_check=reports)
+        files = render(result, drawing) if reports else {}
+    result = replace(result, unfinished=(*result.unfinished, *drawing.unfinished))
+    complete = not auditing.unfinished and not result.unfinished
+    return Result(paper_json(result), complete, files, summarise(result) if reports else {})
 
 
 def available_cores() -> int:
@@ -95,7 +84,7 @@ class Batch:
     on_step: Callable[[str], None] | None = None
     _names: set[str] = field(default_factory=lambda: {"index"})
 
-    def run(self, sources: Sequence[Source]) -> Iterator[Entry]:
+    def run(self, sources: Sequence[Source]) -> Generator[Entry, None, None]:
         jobs = min(self.jobs, len(sources))
         with WorkerPool(jobs) if jobs > 1 else nullcontext() as pool:
             submitted = (self._submit(source, pool) for source in sources)

@@ -10,7 +10,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from verify.running import TIMEOUT
 from verify.running.worker import Worker
 from verify.steps import Runner, StepError, run_here
 
@@ -61,8 +60,3 @@ def clocked(seconds: float | None, on_step: Callable[[str], None] | None = None)
     finally:
         worker.rest()
         idle.append(worker)
-
-
-def at_least_default(seconds: float | None) -> float | None:
-    """The limit for a step without which there is no result at all: a short limit on claims must not cost that."""
-    return None if seconds is None else max(seconds, TIMEOUT)

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from verify.errors import InputError, Problem
 from verify.paper import Paper
-from verify.running.clock import at_least_default, clocked
+from verify.running import TIMEOUT
+from verify.running.clock import clocked
 from verify.steps import StepError
 
 Source = str | os.PathLike[str]
@@ -81,7 +82,8 @@ def read(source: Source, timeout: float | None) -> Paper:
     # A paper file's reading is bounded by the limits on its size. Drafting does algebra.
     drafted = Path(name).suffix.lower() in DRAFTED
     try:
-        with clocked(at_least_default(timeout) if drafted else None) as run:
+        # A short limit on each claim must not cost the whole paper.
+        with clocked(max(timeout, TIMEOUT) if drafted and timeout else None) as run:
             paper = run("reading", _load, source, os.getcwd() if drafted else None)
     except StepError as error:
         raise failure(name, "it could not be read", error) from None

@@ -1,0 +1,196 @@
+"""Time the algebra and the command line against their targets, each beside its peer.
+
+    pip install -e ".[bench]"
+    python benchmarks/speed.py [PART...]
+
+docs/benchmarks.md gives the method.
+"""
+
+import argparse
+import json
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import algebra
+import psutil
+
+from verify.reading import bundled, starter
+from verify.running.worker import Worker
+from verify.steps import StepError
+
+ROOT = Path(__file__).resolve().parent.parent
+EPIERRATA = [sys.executable, "-c", "from verify.cli import main; main()"]
+PEER_SECONDS = 300
+PLAIN_SECONDS = 20
+
+
+def row(measure: str, ours: str, peer: str, target: str, met: bool) -> None:
+    print(f"| {measure} | {ours} | {peer} | {target} | {'yes' if met else 'no'} |", flush=True)
+
+
+def cold(limit: float, function, *args) -> algebra.Timing | None:
+    """One call in a new process; None if it passes the limit."""
+    with closing(Worker(preload="algebra")) as worker:
+        try:
+            return worker.call(limit, function, *args)
+        except StepError as error:
+            if error.internal:
+                raise SystemExit(f"{function.__name__}: {error}") from None
+            return None
+
+
+def our_median(function, *args) -> algebra.Timing:
+    timings = [cold(PEER_SECONDS, function, *args) for _ in range(5)]
+    if None in timings:
+        raise SystemExit(f"{function.__name__} took over {PEER_SECONDS} s")
+    return sorted(timings, key=lambda timing: timing[0])[2]
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    """The peak of the summed resident memory of the command and its workers."""
+    output: bytes
+
+
+def run(*arguments: object) -> Run:
+    with tempfile.TemporaryFile() as output:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen([*EPIERRATA, *map(str, arguments), "--no-cache"], stdout=output)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+            time.sleep(0.05)
+        seconds = time.perf_counter() - start
+        if process.returncode not in (0, 1):
+            raise SystemExit(f"epierrata {arguments[0]} ended with status {process.returncode}")
+        output.seek(0)
+        return Run(seconds, peak / 1e6, output.read())
+
+
+def r0() -> None:
+    model = algebra.typhoid()
+    ours, peer = our_median(algebra.our_r0, *model), cold(PEER_SECONDS, algebra.peer_r0, *model)
+    if peer and not algebra.same_threshold(ours[1], peer[1], ("beta", "nu")):
+        raise SystemExit(f"the two R0 differ: {ours[1]} and {peer[1]}")
+    gain = (peer[0] if peer else PEER_SECONDS) / ours[0]
+    row(
+        "R0 of the typhoid paper's `standard` model",
+        f"{1000 * ours[0]:.0f} ms, {gain:.0f} times faster",
+        f"pyr0compute: {peer[0]:.1f} s" if peer else f"pyr0compute: over {PEER_SECONDS} s",
+        "200 times",
+        gain >= 200,
+    )
+
+
+def staged() -> None:
+    small = cold(PEER_SECONDS, algebra.our_threshold, 4), cold(PEER_SECONDS, algebra.plain_threshold, 4)
+    if not algebra.same_threshold(small[0][1], small[1][1], ("beta",)):
+        raise SystemExit(f"the two R0 differ at 4 states: {small}")
+    seconds, plain = our_median(algebra.our_threshold, 100)[0], cold(PLAIN_SECONDS, algebra.plain_threshold, 10)
+    peer = f"plain SymPy, 10 states: {f'{plain[0]:.1f}' if plain else f'over {PLAIN_SECONDS}'} s"
+    row("R0 and disease-free stability, 100 stages", f"{seconds:.2f} s", peer, "1 s", seconds <= 1)
+
+
+def many_claims(count: int) -> str:
+    """The starter paper with this many more claims, no two alike. One in five is false."""
+    parts = [starter("many")]
+    for n in range(1, count // 5 + 1):
+        true = Fraction(9, 10) * Fraction(100 + n, 100_000) * 20 / (Fraction(2, 100) * Fraction(27, 100))
+        claims = (
+            f'kind = "value"\nscenario = "s{n}"\nof = "R0"\nprinted = "{float(true):.4f}"',
+            f'kind = "value"\nscenario = "s{n}"\nof = "R0"\nprinted = "{float(true) + 0.37:.4f}"',
+            f'kind = "stability"\nat = "disease-free"\nwhen = "R0 < {n}/{n + 1}"\nprinted = "stable"',
+            f'kind = "relation"\nat = "endemic"\nprinted = "{n}*beta*S + I = {n}*(gamma + mu) + I"',
+            f'kind = "sensitivity"\nof = "R0^2 + {n}*R0^2"\nparameter = "beta"\nprinted = "2"',
+        )
+        parts.append(f'[scenarios.s{n}]\nbase = "table1"\nvalues = {{ beta = "{100 + n}/100000" }}')
+        parts += (f'[[claims]]\nid = "c{n}-{k}"\n{claim}' for k, claim in enumerate(claims))
+    return "\n".join(parts)
+
+
+def scaling_row(measure: str, few: Run, many: Run, *, flat: bool = False) -> None:
+    ratio = many.seconds / few.seconds
+    ours = f"{many.seconds:.1f} s, {ratio:.1f} times as long; {many.megabytes:.0f} MB"
+    met = ratio <= 12 and (not flat or many.megabytes <= 1.2 * few.megabytes)
+    target = "12 times" + "; memory within 20%" * flat
+    row(measure, ours, f"a tenth as many: {few.seconds:.1f} s; {few.megabytes:.0f} MB", target, met)
+
+
+def claims() -> None:
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (100, 1000):
+            (file := Path(folder, "many.toml")).write_text(many_claims(count), encoding="utf-8")
+            runs.append(run("check", file, "--json"))
+            verdicts = [claim["verdict"] for claim in json.loads(runs[-1].output)["papers"][0]["claims"]]
+            assert verdicts.count("refuted") == count // 5 and "undecided" not in verdicts
+    scaling_row("1,000 claims", *runs)
+
+
+def papers() -> None:
+    runs = []
+    for count in (20, 200):
+        with tempfile.TemporaryDirectory() as folder:
+            for n in range(count):
+                # Each has names of its own, so that it can reuse nothing that was derived for another.
+                text = many_claims(5).replace('"many"', f'"p{n}"').replace("Lambda", f"Lambda{n}")
+                Path(folder, f"p{n}.toml").write_text(text, encoding="utf-8")
+            runs.append(run("check", folder, "--json", "--jobs", 1))
+            assert len(json.loads(runs[-1].output)["papers"]) == count
+    scaling_row("200 papers, one job", *runs, flat=True)
+
+
+def audits() -> None:
+    cases = {path.stem: path for path in sorted((ROOT / "tests/cases").glob("*.toml"))}
+    for name, source in (dict(zip(bundled(), bundled(), strict=True)) | cases).items():
+        found = run("check", source)
+        met = found.seconds <= 10 and found.megabytes <= 500
+        row(f"`check`, {name}", f"{found.seconds:.1f} s; {found.megabytes:.0f} MB", "", "10 s; 500 MB", met)
+
+
+def reports() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        found = run("report", "--out", folder)
+    row("`report`, the bundled papers", f"{found.seconds:.1f} s", "", "60 s", found.seconds <= 60)
+
+
+def start_up() -> None:
+    def seconds(*command: str) -> float:
+        times = []
+        for _ in range(9):
+            start = time.perf_counter()
+            subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+            times.append(time.perf_counter() - start)
+        return statistics.median(times)
+
+    ours, bare = seconds(*EPIERRATA, "--help"), seconds(sys.executable, "-c", "")
+    row("`epierrata --help`", f"{ours:.2f} s", f"bare Python: {bare:.2f} s", "0.2 s", ours <= 0.2)
+
+
+PARTS = {part.__name__: part for part in (r0, staged, claims, papers, audits, reports, start_up)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"there is no part {', '.join(sorted(unknown))}")
+    print(f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| measure | epierrata | beside | target | met |\n|---|---|---|---|---|")
+    for part in parts:
+        PARTS[part]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,109 @@
+"""Finding inputs, writing outputs and keeping results."""
+
+import errno
+import os
+from pathlib import Path
+
+import pytest
+
+from verify.errors import InputError
+from verify.running.cache import Cache, code_version
+from verify.running.inputs import expand, read
+from verify.running.writing import write_files
+
+
+def make(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def names(folder, **options):
+    return [Path(file).relative_to(folder).as_posix() for file in expand(folder, **options).files]
+
+
+def test_a_folder_stands_for_its_paper_files(tmp_path):
+    files = ("b.toml", "a.TOML", "2024/c.toml", ".venv/d.toml", ".e.toml", "pyproject.toml", "README.md", "b.tex")
+    make(tmp_path, dict.fromkeys(files, ""))
+    assert names(tmp_path) == ["a.TOML", "b.toml", "2024/c.toml"]
+    assert expand(tmp_path).left_out == 1
+
+
+def test_a_folder_without_paper_files_stands_for_its_whole_manuscripts(tmp_path):
+    files = dict.fromkeys(("one/parts/model.tex", "loose.tex", "m.xml", "n.md", "reports/n.md", "fig.png"), "")
+    make(tmp_path, files | {"one/main.tex": r"\documentclass{article}"})
+    assert names(tmp_path, without=tmp_path / "reports") == ["loose.tex", "m.xml", "n.md", "one/main.tex"]
+
+
+def test_an_empty_folder_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="no paper file"):
+        read(*expand(tmp_path).files, 60)
+
+
+def test_a_bug_in_reading_costs_one_file(monkeypatch):
+    monkeypatch.setattr("verify.reading.load", lambda _: 1 / 0)
+    with pytest.raises(InputError, match=r"seit: .*ZeroDivisionError.*bug in epierrata"):
+        read("seit", 60)
+
+
+@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_failed_write_keeps_every_old_file(tmp_path, monkeypatch, fault):
+    make(tmp_path, {"a.md": "old a", "a.json": "old json"})
+    calls = []
+
+    def fsync(_):
+        calls.append(None)
+        if len(calls) == 2:
+            raise fault
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(InputError if isinstance(fault, OSError) else KeyboardInterrupt):
+        write_files({tmp_path / "a.md": "new a", tmp_path / "a.json": "new json"})
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.md": "old a", "a.json": "old json"}
+
+
+def test_text_is_utf8_and_an_equal_file_is_left_alone(tmp_path):
+    path = tmp_path / "new" / "a.md"
+    write_files({path: "β\n"})
+    os.utime(path, (1, 1))
+    write_files({path: "β\n"})
+    assert (path.read_bytes(), path.stat().st_mtime) == (b"\xce\xb2\n", 1)
+
+
+def test_a_result_is_kept_by_key_and_version(tmp_path):
+    Cache(tmp_path, "1").put(["key"], {"β": [1]})
+    assert Cache(tmp_path, "1").get(["key"]) == {"β": [1]}
+    assert Cache(tmp_path, "1").get(["other"]) is None
+    assert Cache(tmp_path, "2").get(["key"]) is None
+
+
+def test_a_damaged_or_unusable_cache_is_only_a_miss(tmp_path):
+    Cache(tmp_path, "1").put("key", "value")
+    (entry,) = tmp_path.iterdir()
+    entry.write_bytes(entry.read_bytes()[:-5])
+    assert Cache(tmp_path, "1").get("key") is None
+    blocked = Cache(entry / "folder", "1")
+    blocked.put("key", "value")
+    blocked.trim()
+    assert blocked.get("key") is None
+
+
+def test_trimming_drops_what_was_used_longest_ago(tmp_path):
+    cache = Cache(tmp_path, "1")
+    cache.put("a", "value")
+    cache.put("b", "value")
+    for path in tmp_path.iterdir():
+        os.utime(path, (1, 1))
+    make(tmp_path, {"notes.txt": "not ours"})
+    cache.get("a")
+    cache.trim(path.stat().st_size)
+    assert (cache.get("a"), cache.get("b"), (tmp_path / "notes.txt").exists()) == ("value", None, True)
+
+
+def test_a_changed_source_tree_is_a_new_version(tmp_path):
+    make(tmp_path, {"symbolic/a.py": "x = 1"})
+    first = code_version(tmp_path)
+    make(tmp_path, {"symbolic/__pycache__/a.pyc": "compiled"})
+    assert code_version(tmp_path) == first
+    make(tmp_path, {"symbolic/a.py": "x = 2"})
+    assert code_version(tmp_path) != first
