@@ -13,9 +13,9 @@ from verify.report.replay.transcribing import transcribe
 
 STANDALONE = "verify.report.replay.standalone"
 ALWAYS = ("formulas", "points", "models", "equilibria", "matrices", "trials", "identities", "theorems")
-ON_DEMAND = {"solutions": {"trajectory", "peak", "comparison"}}
+ON_DEMAND = {"solutions": {"trajectory", "peak", "comparison"}, "schemes": {"scheme"}}
 """Parts that only these kinds of claim need."""
-LAST = ("swaps", "running")
+LAST = ("swaps", "rounding", "running")
 WIDTH = 120
 
 OPENING = '''"""Reproduces each refutation of one audit by epierrata, without trusting epierrata.
@@ -56,7 +56,8 @@ def _section(name: str) -> tuple[list[ast.stmt], str]:
 
 def _merged(imports: Iterable[ast.stmt]) -> str:
     """Each import once, less those between the parts."""
-    plain, named = set(), defaultdict(set)
+    plain: set[str] = set()
+    named: dict[str | None, set[str]] = defaultdict(set)
     for node in imports:
         if isinstance(node, ast.Import):
             plain.update(f"import {alias.name}" for alias in node.names)

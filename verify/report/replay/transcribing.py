@@ -10,7 +10,7 @@ from typing import Any
 
 from verify.audit import Audit, Finding, Verdict
 from verify.formulas import Node, from_sympy, to_text
-from verify.paper import Claim, Paper
+from verify.paper import Claim, Paper, Scenario
 
 AS_PRINTED, MENDED = "as printed", "mended"
 _ONLY_FOR_READERS = {"id", "name", "quote", "note", "written_by", "variant_of", "base"}
@@ -53,10 +53,15 @@ def _model(paper: Paper, name: str, claims: list[Claim]) -> dict[str, Any]:
 
 
 def _scenarios_of(claim: Claim) -> list[str]:
-    return [claim.scenario] if claim.scenario else []
+    return list(claim.across) if isinstance(claim.across, tuple) else [claim.scenario] if claim.scenario else []
 
 
-def _paper(paper: Paper, claims: list[Claim]) -> dict[str, Any]:
+def _scenario(scenario: Scenario, used: Mapping[str, str]) -> dict[str, Any]:
+    recovered = {name: value for name, value in used.items() if name not in scenario.values}
+    return _plain(scenario) | ({"recovered": recovered} if recovered else {})
+
+
+def _paper(audit: Audit, paper: Paper, claims: list[Claim]) -> dict[str, Any]:
     scenarios = [name for name in paper.scenarios if any(name in _scenarios_of(claim) for claim in claims)]
     used = {claim.model for claim in claims} | {paper.scenarios[name].model for name in scenarios}
     return {
@@ -65,7 +70,7 @@ def _paper(paper: Paper, claims: list[Claim]) -> dict[str, Any]:
             for name in paper.printed_models
             if name in used
         },
-        "scenarios": {name: _plain(paper.scenarios[name]) for name in scenarios},
+        "scenarios": {name: _scenario(paper.scenarios[name], audit.values.get(name, {})) for name in scenarios},
     }
 
 
@@ -101,6 +106,6 @@ def transcribe(audit: Audit) -> dict[str, Any]:
     paper = audit.paper
     return {
         "AUDIT": {"paper": paper.id, "title": paper.title, "sha256": paper.digest, "epierrata": _version()},
-        "PAPERS": {label: _paper(papers[label], own) for label, own in claims.items() if own},
+        "PAPERS": {label: _paper(audit, papers[label], own) for label, own in claims.items() if own},
         "REFUTATIONS": [_refutation(*one) for one in refuted],
     }

@@ -14,6 +14,7 @@ from mpmath import iv, mp
 
 from verify.report.replay.standalone.formulas import ReplayError, symbol
 from verify.report.replay.standalone.points import PRECISION, ROUNDED_SLACK, SLACK
+from verify.report.replay.standalone.rounding import rule_out_rounding
 from verify.report.replay.standalone.swaps import check_swap
 from verify.report.replay.standalone.trials import CHECKS, Trial, constant
 
@@ -65,16 +66,17 @@ def replay(papers: Mapping[str, Any], refutation: Mapping[str, Any]) -> str:
     rounded = any(re.fullmatch(r"-?(?=[\d.]{24})\d*\.\d*(e.*)?", text) for text in refutation["witness"].values())
     spare = dict.fromkeys(trial.model.states if trial.at is None else (), mp.one)  # states that play no part
     trial.place(spare | witness, ROUNDED_SLACK if rounded else SLACK, seed)
-    trial.admit()
+    if "across" not in claim:  # the runs of a comparison are admitted one by one
+        trial.admit()
     if not (failure := CHECKS[claim["kind"]](trial)):
         raise ReplayError("the claim does not fail at the witness")
+    rule_out_rounding(trial)
+    notes, given = list(trial.notes), {*trial.given(), *trial.model.states}
     if any(equilibria.searched for equilibria in trial.solved.values()):
-        failure += " (the equilibria come from a search, which may have missed some)"
-    if "scenario" in claim and (
-        extra := [name for name in witness if name not in {*trial.given(), *trial.model.states}]
-    ):
-        failure += f" (the scenario does not give {', '.join(map(str, extra))}: the witness's values were used)"
-    return failure
+        notes.append("the equilibria come from a search, which may have missed some")
+    if "scenario" in claim and (extra := ", ".join(name.name for name in witness if name not in given)):
+        notes.append(f"the scenario does not give {extra}, so the witness's values were used")
+    return failure + "".join(f" ({note})" for note in notes)
 
 
 def say(text: str) -> None:

@@ -53,6 +53,10 @@ def drawn(trial: Trial, draw: random.Random) -> dict[Symbol, Any]:
         else:
             value = low + size if low is not None else (high or 0) - size
         values.setdefault(symbol(name), value)
+    if (claim := trial.claim)["kind"] == "scheme":
+        (counter,) = (target := trial.read(claim["target"])).free_symbols
+        values[counter] = mp.mpf(draw.randint(5, 9) - int(target - counter))
+        values |= {symbol(claim["index"]): mp.mpf(draw.randint(1, 4)), symbol(claim["step"]): mp.mpf(draw.random())}
     return values
 
 
@@ -91,9 +95,9 @@ def tune(trial: Trial, gap: Callable[[], Any], name: Symbol) -> None:
         raise InadmissibleError("its equations are not met")
 
 
-def make_room(trial: Trial, name: Symbol) -> None:
+def make_room(trial: Trial, at: str, name: Symbol) -> None:
     """Moves one value until there is an equilibrium, for a model that has one only at special values."""
-    equilibria = Equilibria(trial.model, trial.at, trial.point.values, trial.point.slack)
+    equilibria = Equilibria(trial.model, at, trial.point.values, trial.point.slack)
     equilibria.unknowns.append(name)
     found = equilibria.newton({name: equilibria.parameters.pop(name, mp.one)})
     trial.place(found, seed=found)
@@ -102,7 +106,9 @@ def make_room(trial: Trial, name: Symbol) -> None:
 def check_swap(paper: Mapping[str, Any], claim: Mapping[str, Any], swap: Mapping[str, str]) -> str:
     printed = Trial(paper, claim)
     defined = {*printed.model.data["ranges"], *printed.read.definitions, *printed.scenario.get("values", ())}
-    used = names_in([claim.get(key) for key in ("printed", "when", "of", "region")], printed.read.definitions)
+    used = names_in(
+        [claim.get(key) for key in ("printed", "when", "of", "region", "scale", "over_gamma")], printed.read.definitions
+    )
     for old, new in swap.items():
         if old in defined or old not in used or new not in defined:
             raise ReplayError(f"{old} is not an undefined name of this claim, or {new} is not a defined one")
@@ -115,7 +121,7 @@ def check_swap(paper: Mapping[str, Any], claim: Mapping[str, Any], swap: Mapping
             for gap in equalities(trial, draw) if free else ():
                 tune(trial, gap, draw.choice(free))
             if count > DRAWS / 2 and trial.at and free:
-                make_room(trial, draw.choice(free))
+                make_room(trial, trial.at, draw.choice(free))
             trial.admit()
             if failure := CHECKS[claim["kind"]](trial):
                 raise ReplayError(f"with {words} the claim still fails: {failure}")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy
 from mpmath import mp
@@ -33,6 +35,22 @@ def rival(trial: Trial) -> str | None:
     return None
 
 
+def has_room(trial: Trial, point: Point) -> bool:
+    """Whether the region has interior points beside an equilibrium. If not, an unstable direction may leave it."""
+    draw, states = random.Random(0), trial.model.states
+    step = min((point.values[state] for state in states if point.values[state]), default=mp.one) / 10**6
+    for _ in range(1000):
+        moved = {
+            s: abs(point.values[s] + step * draw.choice((-1, -1, 1)) * mp.mpf(10) ** -draw.uniform(0, 4))
+            for s in states
+        }
+        with suppress(InadmissibleError):
+            start = Point(point.values | moved)
+            if all(trial.holds(condition, start) for condition in trial.claim.get("region", ())):
+                return True
+    return False
+
+
 @checks("stability")
 def check_stability(trial: Trial) -> str | None:
     model, claims_stable = trial.model, trial.printed == "stable"
@@ -43,6 +61,8 @@ def check_stability(trial: Trial) -> str | None:
         side, reason = stability(model, point)
         if not claims_stable:
             return reason if side > 0 and not is_global else None
+        if is_global and not has_room(trial, point):
+            return None
         # On the edge, only a linear system of order 1 is known not to be asymptotically stable.
         return (
             reason if side < 0 or (side == 0 and linear and {*map(point.value, model.orders.values())} == {1}) else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 from sympy import Symbol
@@ -20,7 +21,7 @@ from verify.report.replay.standalone.formulas import (
     symbol,
 )
 from verify.report.replay.standalone.models import DISEASE_FREE, Model
-from verify.report.replay.standalone.points import SLACK, Ball, Point, Values, has_digits, show, sign
+from verify.report.replay.standalone.points import SLACK, Ball, Point, Values, has_digits, middle, show, sign
 
 Check = Callable[["Trial"], str | None]
 CHECKS: dict[str, Check] = {}
@@ -49,11 +50,15 @@ class Trial:
         definitions = {**self.model.read.definitions, **claim.get("let", {})}
         self.read = Reader(definitions, self.model.rates, self.at)
         self.states = [symbol(name) for name in claim.get("states", ())] or self.model.states
+        self.notes: dict[str, None] = {}
+        """What a reader should know of how the claim was tested."""
         self.place({})
 
     def place(self, values: Values, slack: float = SLACK, seed: Values | None = None) -> None:
         self.point, self.seed = Point(values, slack), seed
         self.solved: dict[str, Equilibria] = {}
+        self.gaps: list[Any] = []
+        """How far each true value was from its printed digits, in units of the last of them."""
 
     def equilibria(self, at: str) -> Equilibria:
         return self.solved.setdefault(at, Equilibria(self.model, at, self.point.values, self.point.slack))
@@ -106,6 +111,7 @@ class Trial:
         """How a printed entry misses its true value. Under a scenario, a bare number is held to its digits."""
         number = bare_number(parse(formula) if isinstance(formula, str) else formula)
         if number and "scenario" in self.claim:
+            self.gaps.append((middle(true) - constant(number)) / constant(f"1e{Decimal(number).as_tuple().exponent}"))
             fits = has_digits(true, number, self.claim.get("tolerance", "0"))
             return None if fits else f"{label} is {show(true, max(10, len(number) + 2))}, not {number}"
         printed = self.value(formula, point)
