@@ -9,12 +9,12 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy import Add, Expr, Interval, Rational, S, Symbol
+from sympy import Add, Expr, Interval, Mul, Rational, S, Symbol
 
 from symbolic._algebra.expressions import derivative, in_order, subexpressions, substitution, symbols_of
 from symbolic._algebra.matrices import Rows, mapped
-from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NON_NEGATIVE, POSITIVE, ZERO, Ranges, Shape
-from symbolic._deciding.conditions import Condition, Sign, domain
+from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO, Ranges, Shape
+from symbolic._deciding.conditions import Condition, Sign, domain, symbols_in
 from symbolic._deriving.forces import with_forces
 from symbolic._deriving.next_generation import Split, infer_new_infections, jacobian_rows
 from symbolic._deriving.terms import conserved_sums
@@ -99,6 +99,19 @@ class Dynamics:
         return {symbol: SHARES for symbol in self.parameters if symbol in found and symbol not in self.stated_ranges}
 
     @cached_property
+    def implied_shares(self) -> list[Expr]:
+        """Factors such as 1 − p − q and 1 − e·c, which are taken to be positive unless an assumption speaks of them."""
+        free = set(self.parameters) - symbols_in(self.assumptions)
+        factors = (f for part in subexpressions(self.equations.values()) if part.is_Mul for f in part.args if f.is_Add)
+        found = []
+        for factor in factors:
+            one, taken = factor.as_coeff_Add()
+            terms = [Mul.make_args(-term) for term in Add.make_args(taken)]
+            if one == 1 and sum(map(len, terms)) > 1 and all(set(term) <= free for term in terms):
+                found.append(factor)
+        return list(dict.fromkeys(found))
+
+    @cached_property
     def ranges(self) -> Ranges:
         return {
             **dict.fromkeys(self.parameters, ABOVE_ZERO),
@@ -118,11 +131,34 @@ class Dynamics:
 
     @cached_property
     def free_of_infection(self) -> Callable[[Expr], Expr]:
-        """Sets the infected states to zero, and puts in the coordinates that pick the disease-free point."""
+        """Puts in the coordinates of the disease-free point that are picked, or that one equation alone fixes."""
+        return substitution(self._known_coordinates)
+
+    @cached_property
+    def _known_coordinates(self) -> dict[Symbol, Expr]:
         known = {**self.picked, **dict.fromkeys(self.infected, S.Zero)}
         for _ in self.picked:  # a coordinate may use others
             known = dict(zip(known, map(substitution(known), known.values()), strict=True))
-        return substitution(known)
+        for _ in self.uninfected:
+            put = substitution(known)
+            forced = {
+                s: x
+                for s in self.uninfected
+                if s not in known and (x := self._forced(s, put(self.equations[s]))) is not None
+            }
+            if not forced:
+                break
+            known = dict(zip(known, map(substitution(forced), known.values()), strict=True)) | forced
+        return known
+
+    def _forced(self, state: Symbol, rate: Expr) -> Expr | None:
+        slope = derivative(rate, state)
+        alone = symbols_of(rate).intersection(self.states) == {state} and state not in symbols_of(slope)
+        return (
+            substitution({state: S.Zero})(rate) / -slope
+            if alone and self.shape.signs(-slope) in (POSITIVE, NEGATIVE)
+            else None
+        )
 
     def jacobian_at(self, at: str | None) -> Rows:
         return self._jacobian_free_of_infection if at == DISEASE_FREE else self.jacobian
@@ -149,12 +185,7 @@ class Dynamics:
     def levels(self) -> list[Expr]:
         """What is zero where each conserved total has the value that the picked disease-free point gives it."""
         gaps = [(total, self.free_of_infection(total)) for total in self.conserved] if self.picked else []
-        idle = {s: S.Zero for s in self.uninfected if s not in self.picked and self._only_decays(s)}
-        gaps = [(total, substitution(idle)(level)) for total, level in gaps]
         return [total - level for total, level in gaps if symbols_of(level).isdisjoint(self.states)]
-
-    def _only_decays(self, state: Symbol) -> bool:
-        return self.shape.signs(-self.free_of_infection(self.equations[state]) / state) == POSITIVE
 
     @cached_property
     def square_system(self) -> dict[Symbol, Expr]:
@@ -182,8 +213,8 @@ class Dynamics:
     def _disease_free(self) -> Place:
         put = self.free_of_infection
         given = [Sign(rate, ZERO) for rate in self.equations.values()] + domain(self.equations.values())
-        given += [Sign(state, NON_NEGATIVE) for state in self.picked]
-        unknowns = tuple(state for state in self.uninfected if state not in self.picked)
+        given += [Sign(state, NON_NEGATIVE) for state in self._known_coordinates]
+        unknowns = tuple(state for state in self.uninfected if state not in self._known_coordinates)
         return Place(put, tuple(part.mapped(put) for part in given), unknowns)
 
     @cached_property

@@ -138,9 +138,9 @@ class Model(ShownModel):
         return MappingProxyType(self._dynamics.ranges)
 
     @property
-    def implied_ranges(self) -> Mapping[Symbol, Interval]:
-        """The parameters taken to be below 1 only because 1 − p is a factor."""
-        return MappingProxyType(self._dynamics.implied_ranges)
+    def implied_shares(self) -> tuple[Expr, ...]:
+        """The factors of the equations, such as 1 − p or 1 − e·c, that are taken to be positive though nothing says so."""
+        return (*(1 - symbol for symbol in self._dynamics.implied_ranges), *self._dynamics.implied_shares)
 
     def where(self, *conditions: Any, values: Mapping[Any, Any] | None = None) -> Setting:
         """The model under some conditions and at some values, ready for questions."""

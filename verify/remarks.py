@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
+from sympy import Expr
+
 from symbolic import Fault, Model, SymbolicError
 from verify.audit import Remark
 from verify.claims.wording import as_tree, listed
@@ -13,9 +15,13 @@ from verify.formulas.tree import names
 from verify.paper import Paper
 
 
+def _text(expr: Expr) -> str:
+    return to_text(tree) if (tree := as_tree(expr)) else "a long term"
+
+
 def worded(model: Model, fault: Fault) -> str:
     state, *others = map(str, fault.states)
-    first, *rest = (to_text(tree) if (tree := as_tree(model.brief(term))) else "a long term" for term in fault.terms)
+    first, *rest = (_text(model.brief(term)) for term in fault.terms)
     if fault.kind == "negative":
         return f"{state} can turn negative: where it is zero its rate is {first}, which can be below zero."
     if fault.kind == "growth":
@@ -47,7 +53,7 @@ def assumptions(paper: Paper) -> tuple[str, ...]:
     found = ["Every state is at least 0, and every parameter without a stated range is above 0."]
     for model in paper.models.values():
         found += [
-            f"{symbol} is below 1, because 1 − {symbol} is a factor in the equations."
-            for symbol in model.implied_ranges
+            f"{_text(1 - share)} is below 1, because {_text(share)} is a factor in the equations."
+            for share in model.implied_shares
         ]
     return tuple(dict.fromkeys(found))

@@ -20,6 +20,7 @@ MANY_SUMS = 4
 
 BY_SIGNS = "proved by exact elimination and the signs of the terms"
 BY_VALUE = "proved by exact or interval arithmetic"
+VACUOUS = Decision(Outcome.VACUOUS, "no admissible values meet its conditions, so it has nothing to hold of")
 UNTESTED = Decision(Outcome.UNKNOWN, "no values were found that meet its conditions", failure="untested")
 
 
@@ -30,7 +31,7 @@ def decide(statement: Statement, *, thorough: bool = True) -> Decision:
         return decision
     some = prove(statement.concluding(FALSE), thorough=thorough)
     if some.proved:
-        return Decision(Outcome.VACUOUS, certificates=some.certificates)
+        return replace(VACUOUS, certificates=some.certificates)
     if not some.refuted:
         return UNTESTED
     return replace(decision, witness=some.witness) if decision.proved else decision

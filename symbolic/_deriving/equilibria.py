@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 from itertools import count
+from typing import Any
 
 import sympy
 from sympy import Add, Expr, Symbol

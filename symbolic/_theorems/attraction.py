@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sympy import S
+
 from symbolic._algebra.signs import POSITIVE
-from symbolic._deciding.conditions import FALSE, Condition, Sign, all_of, conjuncts, is_equation
+from symbolic._deciding.conditions import FALSE, Condition, Sign
+from symbolic._deciding.procedure import VACUOUS
 from symbolic._deciding.statement import Decision, Outcome
 from symbolic._deriving.equilibria import disease_free_points
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC
 from symbolic._theorems.comparison import by_comparison
 from symbolic._theorems.existence import endemic_points, existence
+from symbolic._theorems.invariance import faces
 from symbolic._theorems.scope import Scope, unknown
 from symbolic._theorems.stability import Linearisation
 from symbolic._theorems.volterra import by_volterra
@@ -49,20 +53,28 @@ def _rival(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:
     return unknown("")
 
 
+def _has_interior(scope: Scope, region: Sequence[Condition]) -> bool:
+    """In a region without one, the unstable direction may lead only out of the region."""
+    inside = [Sign(face.expr, POSITIVE) for face in faces(region) or ([Sign(S.Zero, POSITIVE)] if region else [])]
+    starts = Scope(scope.dynamics, (*inside, *(Sign(state, POSITIVE) for state in scope.dynamics.states)), scope.values)
+    return starts.lemma(FALSE).refuted
+
+
 def _refutation(scope: Scope, at: str, region: Sequence[Condition]) -> Decision | None:
     linear = Linearisation(scope, at, scope.dynamics.states)
-    # In a region with an equation among its conditions, the unstable direction may lead out of the region.
-    if linear.is_defined() and not any(map(is_equation, conjuncts(all_of(region)))):
+    if linear.is_defined():
         local = linear.refutation(True, *linear.criterion(True), thorough=scope.thorough)
-        if local.outcome in (Outcome.REFUTED, Outcome.AMBIGUOUS):
-            return local.because(f"it is not even locally stable: {local.reason}") if local.refuted else local
+        if local.refuted and _has_interior(scope.fixing(scope.parameters_in(local.witness)), region):
+            return local.because(f"it is not even locally stable: {local.reason}")
+        if local.outcome is Outcome.AMBIGUOUS:
+            return local
     rival = _rival(scope, at, region)
     return rival if rival.refuted else None
 
 
 def global_stability(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:
     if scope.lemma(FALSE, at).proved:
-        return Decision(Outcome.VACUOUS)
+        return VACUOUS
     if found := _refutation(replace(scope, thorough=False), at, region):
         return found
     proof = prove_attracting(scope, at, region)

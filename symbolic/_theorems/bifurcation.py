@@ -120,5 +120,6 @@ def direction(scope: Scope, forward: bool) -> Decision:
                 if proof.proved:
                     reason = "the sign of the centre-manifold coefficient a is proved wherever R₀ = 1"
                     return at_threshold.established(together([proof]), DISEASE_FREE, reason)
-                last = unknown(f"the sign of the centre-manifold coefficient a was not settled: {opposite.reason}")
+                cause = "a is zero, or the crossing is not regular, at some values" if proof.refuted else proof.reason
+                last = unknown(f"the sign of the centre-manifold coefficient a was not settled: {cause}")
     return last

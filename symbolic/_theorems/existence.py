@@ -26,6 +26,7 @@ from symbolic._errors import SymbolicError
 from symbolic._theorems.scope import Scope, parameters_of, together, unknown
 
 COUNTS = {"none": (0, 0), "some": (1, None), "one": (1, 1), "two": (2, 2)}
+MOST_SAMPLES = 16
 WORDS = ("no endemic equilibrium", "one endemic equilibrium")
 CONTINUUM = "the equilibria form a continuum; fix the population's size with `disease_free`"
 
@@ -216,6 +217,10 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
             assert reduction
             if decision := _by_reduction(reduction, count, thorough):
                 return decision
+    if count != "some" and scope.thorough:  # where one kind of equilibrium exists, another may too
+        for sample in islice(attempts(scope.statement(FALSE, ENDEMIC), thorough=False), MOST_SAMPLES):
+            if sample.refuted and (counted := _counted(scope, count, sample.witness)).refuted:
+                return counted
     return unknown("the count was right at the values tried, but was not proved from one closing polynomial")
 
 

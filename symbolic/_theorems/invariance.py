@@ -12,27 +12,28 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Expr
+from sympy import Abs, Add, Expr, S
 
-from symbolic._algebra.expressions import derivative, subexpressions, symbols_of
+from symbolic._algebra.expressions import derivative, in_order, subexpressions, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO
 from symbolic._deciding.conditions import Condition, Sign, all_of, conjuncts, domain
 from symbolic._deciding.statement import Decision
+from symbolic._deriving.terms import monomials
 from symbolic._dynamics import Dynamics
 from symbolic._theorems.scope import Scope, together, unknown
 
 
-def _faces(region: Sequence[Condition]) -> list[Sign] | None:
+def faces(region: Sequence[Condition]) -> list[Sign] | None:
     """The region as functions that are ≥ 0 or > 0."""
-    faces = []
+    found = []
     for part in conjuncts(all_of(region)):
         if not isinstance(part, Sign) or part.signs == NON_ZERO:
             return None
         signs = part.signs & ZERO | POSITIVE
-        faces += [
+        found += [
             Sign(side * part.expr, signs) for side, bad in ((1, NEGATIVE), (-1, POSITIVE)) if not part.signs & bad
         ]
-    return faces
+    return found
 
 
 def is_linear(dynamics: Dynamics, expr: Expr) -> bool:
@@ -48,8 +49,18 @@ def is_lipschitz(dynamics: Dynamics) -> bool:
     return all(symbols_of(root.base).isdisjoint(dynamics.states) for root in roots)
 
 
+def _keeps_off(inside: Scope, face: Expr, rate: Expr) -> Decision:
+    """An open face is never reached if the field is smooth on it, or if the approach is at most exponential."""
+    defined = domain(inside.dynamics.equations.values())
+    if (smooth := inside.assuming(Sign(face, ZERO)).lemmas(defined)).proved:
+        return smooth
+    speed = Add(*(Abs(coefficient, evaluate=False) for coefficient in monomials(rate, inside.dynamics.states).values()))
+    slow = inside.assuming(*defined).lemma(Sign(rate + speed * face, NON_NEGATIVE))
+    return slow if slow.proved else unknown("the field is undefined on an open face, which a solution might reach")
+
+
 def invariance(scope: Scope, region: Sequence[Condition], *, thorough: bool = True) -> Decision:
-    dynamics, printed = scope.dynamics, _faces(region)
+    dynamics, printed = scope.dynamics, faces(region)
     if printed is None:
         return unknown("only a region in which all of some inequalities hold can be tested")
     orthant = [Sign(state, NON_NEGATIVE) for state in dynamics.states]
@@ -71,11 +82,18 @@ def invariance(scope: Scope, region: Sequence[Condition], *, thorough: bool = Tr
                 return replace(
                     leaving, reason=f"the solution crosses the boundary {edge} = 0 outward", failure="leaves"
                 )
+        if proof.proved and not face.signs & ZERO:
+            proof = together([proof, _keeps_off(scope.assuming(*closure), face.expr, rate)])
         if not (continuous and one_order and (linear or ordinary) and is_lipschitz(dynamics)):
             proof = unknown("the boundary test proves nothing for this kind of region, field or derivative")
         proofs.append(proof)
     proof = together(proofs)
     if not proof.proved:
+        orders = dynamics.order_symbols - set(scope.values)
+        if orders and all(1 in dynamics.ranges[order] for order in orders):
+            classical = invariance(scope.fixing(dict.fromkeys(in_order(orders), S.One)), region, thorough=False)
+            if classical.refuted:
+                return replace(classical, involves=classical.involves | orders)
         return unknown(
             "a state can turn negative, beyond which the test says nothing" if proof.refuted else proof.reason
         )

@@ -9,9 +9,9 @@ from functools import cached_property
 from sympy import Expr, Symbol
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
-from symbolic._algebra.signs import FROM_ZERO
-from symbolic._deciding.conditions import FALSE, Condition, domain, expressions_in, symbols_in
-from symbolic._deciding.procedure import UNTESTED, decide, prove
+from symbolic._algebra.signs import FROM_ZERO, POSITIVE
+from symbolic._deciding.conditions import FALSE, Condition, Sign, domain, expressions_in, symbols_in
+from symbolic._deciding.procedure import UNTESTED, VACUOUS, decide, prove
 from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._deciding.witnesses import inner_value
 from symbolic._dynamics import DISEASE_FREE, Dynamics
@@ -56,7 +56,10 @@ class Scope:
         """What the model asks of its parameters."""
         dynamics = self.dynamics
         defined = (part for part in domain(dynamics.equations.values()) if part.symbols().isdisjoint(dynamics.states))
-        return [*dynamics.assumptions, *defined]
+        shares = (
+            Sign(share, POSITIVE) for share in dynamics.implied_shares if not symbols_of(share) <= set(self.values)
+        )
+        return [*dynamics.assumptions, *shares, *defined]
 
     def statement(self, conclusion: Condition, at: str | None = None, *, merged: bool = False) -> Statement:
         place = self.dynamics.place(at, merged=merged or self.is_numeric)
@@ -109,7 +112,7 @@ class Scope:
         """A theorem whose lemmas are proved is itself proved once it is seen to have something to hold of."""
         some = self.lemma(FALSE, at, thorough=True)
         if some.proved:
-            return Decision(Outcome.VACUOUS, certificates=some.certificates)
+            return replace(VACUOUS, certificates=some.certificates)
         if not some.refuted:
             return UNTESTED
         return self.completed(Decision(Outcome.PROVED, reason, some.witness, proof.certificates), at)

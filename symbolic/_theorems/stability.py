@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sympy import Expr, Rational, S, Symbol
+from sympy import Expr, Interval, Rational, S, Symbol
 
 from symbolic._algebra.expressions import in_order, is_undefined, symbols_of
 from symbolic._algebra.matrices import Rows, block_indices, blocks, determinant, negated, principal
-from symbolic._algebra.signs import NEGATIVE, ZERO
+from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, ZERO
 from symbolic._deciding.checker import meets
 from symbolic._deciding.conditions import Condition, Sign, any_of, domain
 from symbolic._deciding.statement import Decision, Outcome, membership
@@ -92,7 +92,7 @@ class Linearisation:
                 return unknown("the orders are unequal")
             routes = stable_routes(block, one_order=len(orders) == 1)
             if scope.is_numeric and len(orders) == 1:
-                routes.insert(0, self._at_extreme_order(block, *orders, stable=True))
+                routes[:0] = self._at_extreme_orders(block, next(iter(orders)), stable=True)
             return follow(scope, self.at, routes, thorough=thorough, failures=failures)
 
         return together([*proofs, together(map(of_block, parts))])
@@ -104,16 +104,28 @@ class Linearisation:
                 self.rows, self.split, ordinary=self.derivative == "ordinary", weakly=self.classical
             )
             if self.scope.is_numeric and len(set(self.orders)) == 1:
-                routes.insert(0, self._at_extreme_order(self.rows, self.orders[0], stable=False))
+                routes[:0] = self._at_extreme_orders(self.rows, self.orders[0], stable=False)
         return follow(self.scope, self.at, routes, thorough=thorough, failures=failures)
 
-    def _at_extreme_order(self, rows: Rows, order: Expr, *, stable: bool) -> Route:
-        """Matignon's sector narrows as the order rises, so one end of the order's range speaks for all of it."""
-        if self.derivative not in ("ordinary", "caputo") or not (order.is_Symbol or order.is_Rational):
-            order = S.One if stable else S.Zero
-        elif order.is_Symbol:
-            order = self.scope.dynamics.ranges[order].sup if stable else self.scope.dynamics.ranges[order].inf
-        return lambda: [Spectrum(rows, stable, order, sharp=self.classical)]
+    def _at_extreme_orders(self, rows: Rows, order: Expr, *, stable: bool) -> list[Route]:
+        """Matignon's sector narrows as the order rises, so a bound on the order speaks for all that it allows."""
+        if self.derivative not in ("ordinary", "caputo"):
+            return [lambda: [Spectrum(rows, stable)]]
+        ends = [order] if not symbols_of(order) else [S.One if stable else S.Zero]
+        if order.is_Symbol:
+            stated = (part for part in self.scope.given if isinstance(part, Sign) and part.symbols() == {order})
+            ends += [
+                *self.scope.dynamics.ranges[order].args[:2],
+                *(abs(part.expr.as_coeff_Add()[0]) for part in stated),
+            ]
+
+        def route(end: Expr) -> Route:
+            return lambda: [
+                Sign(order - end, NON_POSITIVE if stable else NON_NEGATIVE),
+                Spectrum(rows, stable, end, sharp=self.classical),
+            ]
+
+        return [route(end) for end in dict.fromkeys(ends) if meets(membership(end, Interval(0, 1)), {})]
 
     def _inside_disc(self) -> Iterator[Condition]:
         """A real eigenvalue between 0 and M/(1 − α) is unstable under both non-singular kernels; a larger one is not."""
@@ -175,6 +187,8 @@ def hurwitz_equivalence(
     scope: Scope, at: str, states: Sequence[Symbol], condition: Condition, *, sufficient: bool
 ) -> Decision:
     """Whether the condition implies, or is equivalent to, every eigenvalue having a negative real part."""
+    if any(symbols_of(total) <= set(states) for total in scope.dynamics.conserved):
+        return unknown("a conserved total gives an eigenvalue of zero; name the block that is meant in `states`")
     scope = scope.assuming(*domain(condition.expressions()))
     enough = Linearisation(scope.assuming(condition), at, states, classical=True).decide(stable=True)
     if sufficient or enough.refuted:

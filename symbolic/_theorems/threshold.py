@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations, islice
@@ -13,11 +13,11 @@ import sympy
 from sympy import Add, Expr, Rational, S, Symbol
 
 from symbolic._algebra.expressions import is_undefined, symbols_of
-from symbolic._algebra.floats import Floats, as_float, eigenvalues
+from symbolic._algebra.floats import Array, Floats, as_float, eigenvalues
 from symbolic._algebra.matrices import Rows, characteristic_coefficients, mapped
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._deciding.conditions import FALSE, Condition, Sign, any_of, domain
-from symbolic._deciding.procedure import attempts
+from symbolic._deciding.procedure import VACUOUS, attempts
 from symbolic._deciding.statement import Decision, Outcome
 from symbolic._deriving.next_generation import Split, inflows, jacobian_rows
 from symbolic._deriving.terms import flow_terms
@@ -29,6 +29,7 @@ from symbolic._theorems.stability import NO_JACOBIAN, Linearisation
 POWERS = (S.One, Rational(2), S.Half, Rational(3), Rational(1, 3), Rational(4), Rational(1, 4))
 MOST_SPLITS = 1_000
 SAMPLES = 4
+TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,14 @@ def _counted(dynamics: Dynamics) -> list[tuple[Symbol, Expr]]:
     return [(state, term) for state, rate in new for term in flow_terms(rate, dynamics.states, dynamics.shape)]
 
 
-def matching_conventions(scope: Scope, formula: Expr, tolerance: float = 1e-7) -> Iterator[Convention]:
-    """Those under which the formula seems to be the reproduction number at a few points, the plainest first."""
-    dynamics, statement = scope.dynamics, scope.statement(Sign(formula, 0), DISEASE_FREE)
-    found = islice(attempts(statement.concluding(FALSE), thorough=False, shorten=False), SAMPLES)
+def _sampled_splits(scope: Scope, exprs: Sequence[Expr]) -> Iterator[tuple[Convention, dict[str, Array], Array]]:
+    """Each split, the plainest first, with its matrices and the expressions at a few admissible points."""
+    dynamics, statement = scope.dynamics, scope.assuming(*domain(exprs)).statement(FALSE, DISEASE_FREE)
+    found = islice(attempts(statement, thorough=False, shorten=False), SAMPLES)
     points = [scope.completed(decision, DISEASE_FREE).witness for decision in found if decision.refuted]
     if not points:
         return
-    symbols = {*dynamics.ranges, *symbols_of(formula)}
+    symbols = set(dynamics.ranges).union(*map(symbols_of, exprs))
     floats = Floats({s: np.array([as_float(point.get(s, S.One)) for point in points]) for s in symbols}, len(points))
 
     def linearised(state: Symbol, term: Expr) -> np.ndarray:
@@ -86,14 +87,35 @@ def matching_conventions(scope: Scope, formula: Expr, tolerance: float = 1e-7) -
             yield from combinations(options, size)
 
     with np.errstate(all="ignore"):
-        wanted, F, V = floats(formula), floats.matrices(dynamics.split.F), floats.matrices(dynamics.split.V)
+        wanted, F, V = (
+            np.array(list(map(floats, exprs))),
+            floats.matrices(dynamics.split.F),
+            floats.matrices(dynamics.split.V),
+        )
     for chosen in islice(moves(), MOST_SPLITS if len(dynamics.infected) <= 20 else 20):
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             change = sum(side * matrix for _, side, matrix in chosen)
-            radius = abs(eigenvalues((F + change) @ np.linalg.inv(V + change))).max(axis=1)
-            powers = [k for k in POWERS if np.allclose(radius ** float(k), wanted, rtol=tolerance, atol=0)]
+            matrices = {"F": F + change, "V": V + change, "K": (F + change) @ np.linalg.inv(V + change)}
             added, removed = (tuple(pair for pair, side, _ in chosen if side == own) for own in (1, -1))
-            yield from [Convention(power, added, removed) for power in powers]
+            yield Convention(S.One, added, removed), matrices, wanted
+
+
+def matching_conventions(scope: Scope, formula: Expr, tolerance: float = TOLERANCE) -> Iterator[Convention]:
+    """Those under which the formula seems to be the reproduction number."""
+    for convention, matrices, (wanted,) in _sampled_splits(scope, [formula]):
+        radius = abs(eigenvalues(matrices["K"])).max(axis=1)
+        yield from (
+            replace(convention, power=k) for k in POWERS if np.allclose(radius ** float(k), wanted, tolerance, 0)
+        )
+
+
+def matching_split(scope: Scope, matrix: str, entries: Mapping[tuple[int, int], Expr]) -> Convention | None:
+    """A split with more new infections than the model's own, in which F, V or K seems to have these entries."""
+    for convention, matrices, wanted in _sampled_splits(scope, list(entries.values())):
+        found = np.array([matrices[matrix][:, i, j] for i, j in entries])
+        if convention.added and not convention.removed and np.allclose(found, wanted, TOLERANCE, 1e-12):
+            return convention
+    return None
 
 
 def _is_perron_root(split: Split, value: Expr) -> list[Condition]:
@@ -151,7 +173,7 @@ def reproduction_number(scope: Scope, formula: Expr) -> Decision:
         return unknown(NO_JACOBIAN)
     scope = scope.assuming(*domain([formula]))
     if scope.lemma(FALSE, DISEASE_FREE).proved:
-        return Decision(Outcome.VACUOUS)
+        return VACUOUS
     for convention in islice(matching_conventions(scope, formula), 3):
         with suppress(OutOfReachError):
             split, value = convention.split(dynamics), formula ** (1 / convention.power)

@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from symbolic import Model, Setting
 from verify.building import Translator, constant
+from verify.digits import Digits
 from verify.formulas.tree import Node, names
 from verify.paper import Claim, Paper, Scenario
 from verify.scenarios.readings import Reading, Readings
@@ -98,6 +99,16 @@ class Case:
     @property
     def states(self) -> list[Symbol] | None:
         return list(map(Symbol, self.claim.states)) if self.claim.states else None
+
+    @property
+    def is_numerical(self) -> bool:
+        """Whether the claim is about particular numbers, so that the decimals that it prints may be rounded."""
+        return self.scenario is not None or not self.model.parameters
+
+    def digits(self, node: Node | None) -> Digits | None:
+        """The digits that a printed entry is held to; None if it is to hold exactly."""
+        digits = Digits.of(node, self.claim.tolerance) if self.is_numerical else None
+        return digits if digits and (self.scenario or "." in digits.text) else None
 
     def setting(self) -> Setting:
         """The admissible values. Call it once the claim's formulas have been read, since they must be defined too."""

@@ -13,12 +13,12 @@ from symbolic import Decision, Outcome, Setting
 from verify.audit import Difference, Finding, Verdict
 from verify.building import all_of, any_of, compare, negation
 from verify.claims.case import Case
+from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
 from verify.claims.leniency import within_rounding
 from verify.claims.settling import place, refuted, settle, undecided
 from verify.claims.wording import approximate, derived_tree, shown
 from verify.digits import Digits
 from verify.formulas import Node, parse_formula, to_text
-from verify.formulas.tree import Number, walk
 
 MOST_NAMED = 4
 
@@ -43,8 +43,7 @@ class Entry:
 
     @staticmethod
     def of(case: Case, node: Node, derived: Expr, label: str = "", path: tuple[str | int, ...] = ()) -> Entry:
-        digits = Digits.of(node, case.claim.tolerance) if case.scenario else None
-        return Entry(label, path, node, case.read(node), derived, digits)
+        return Entry(label, path, node, case.read(node), derived, case.digits(node))
 
     @property
     def condition(self) -> Any:
@@ -157,6 +156,8 @@ def compare_entries(case: Case, build: Callable[[Case], Sequence[Entry]], *, at_
         return finding
     if numbers and not case.lacking(decision.involves) and (lenient := within_rounding(case, build, matches)):
         return lenient
+    if within_decimals(case, build, decision.witness):
+        return undecided(case, ROUNDED_DECIMALS)
     return explained(case, entries, finding, decision if at_one else _failing_together(case, entries, decision))
 
 
@@ -164,8 +165,6 @@ def explained(case: Case, entries: Sequence[Entry], finding: Finding, decision: 
     """A refutation, with the entries that differ at its witness."""
     witness = _closest(case, entries, decision)
     differences = tuple(filter(None, (entry.difference(case, witness) for entry in entries)))
-    if case.scenario and differences and all(_may_be_rounding(entries, d, witness) for d in differences):
-        return undecided(case, "the formula holds decimals that may be rounded, and differs by less than 1%")
     found = refuted(case, witness, "it fails", finding.failure, free_states=case.at is None)
     whatever = (
         finding.message[finding.message.find(" It fails whatever") :] if " It fails whatever" in finding.message else ""
@@ -189,10 +188,3 @@ def _closest(case: Case, entries: Sequence[Entry], decision: Decision) -> Mappin
         return sum((Fraction(abs(a - b)) / (abs(a) + abs(b)) for a, b in pairs if a != b), Fraction(0))
 
     return min(points, key=distance, default=witness)
-
-
-def _may_be_rounding(entries: Sequence[Entry], difference: Difference, witness: Mapping[Symbol, Expr]) -> bool:
-    entry = next(entry for entry in entries if (entry.label, entry.path) == (difference.label, difference.path))
-    decimals = entry.node and any(isinstance(part, Number) and "." in part.text for part in walk(entry.node))
-    gap = approximate(entry.printed / entry.derived - 1, witness)
-    return bool(decimals) and not entry.digits and gap is not None and abs(gap) < Fraction(1, 100)

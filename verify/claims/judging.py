@@ -8,6 +8,7 @@ from dataclasses import replace
 from symbolic import SymbolicError
 from verify.audit import Finding, Verdict
 from verify.claims.case import Case, cases_of, names_used
+from verify.claims.charity import charitably
 from verify.claims.fairness import at_paper_values, extra_hypothesis, is_theorem
 from verify.claims.kinds import JUDGES
 from verify.claims.settling import undecided, unverifiable
@@ -21,7 +22,7 @@ _GRAVEST_FIRST = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.UNVERIFIABLE, Verd
 
 def _judge_case(case: Case) -> Finding:
     try:
-        return judge_with_swaps(case, _judge_case) if case.undefined else JUDGES[case.claim.kind](case)
+        return judge_with_swaps(case, _judge_case) if case.undefined else charitably(case, JUDGES[case.claim.kind])
     except SymbolicError as error:
         return undecided(case, str(error))
 

@@ -14,7 +14,6 @@ from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries
 from verify.claims.polynomials import literal_coefficients, polynomial_text, remainder
 from verify.claims.settling import undecided
-from verify.digits import Digits
 from verify.formulas import to_text
 
 NOT_ITS_CRITERION = (
@@ -42,41 +41,43 @@ def _known(case: Case) -> dict[Symbol, Expr]:
     return dict.fromkeys(case.model.infected, S.Zero) if case.at == "disease-free" else {}
 
 
+def _printed(case: Case, x: str) -> list[Expr]:
+    """The claim is about the values at which the polynomial keeps its degree."""
+    printed = list(coefficients_in(case.read(case.claim.printed), Symbol(x)))
+    case.read.domain[sympy.Ne(printed[-1], 0, evaluate=False)] = None
+    return printed
+
+
+def _remainders(case: Case, x: str, derived: list[Expr]) -> list[Entry]:
+    rest = remainder(derived, _printed(case, x))
+    return [Entry(f"the remainder's coefficient of {_power(x, k)}", (), None, S.Zero, r) for k, r in enumerate(rest)]
+
+
+def _proportions(case: Case, x: str, derived: list[Expr]) -> list[Entry]:
+    printed = _printed(case, x)
+    pivot, size = min(len(printed), len(derived)) - 1, max(len(printed), len(derived))
+    scale = printed[pivot] / derived[-1] if len(printed) == len(derived) else printed[-1]
+    printed, derived = (own + [S.Zero] * (size - len(own)) for own in (printed, derived))
+    digits = {k: case.digits(node) for k, node in literal_coefficients(case.claim.printed, x).items() if k != pivot}
+    return [
+        Entry(f"the coefficient of {_power(x, k)}", (), None, printed[k], scale * derived[k], digits.get(k))
+        for k in reversed(range(size))
+    ]
+
+
+def _power(x: str, k: int) -> str:
+    return x if k == 1 else f"{x}^{k}"
+
+
 def _judge(case: Case, fabrizio: bool) -> Finding:
     claim, derived = case.claim, _derived(case, fabrizio)
     if claim.coefficient is not None:
         wanted = derived[claim.coefficient] if claim.coefficient < len(derived) else S.Zero
         return compare_entries(case, lambda own: [Entry.of(own, claim.printed, wanted)])
     x = claim.variable or "x"
-    printed = list(coefficients_in(case.read(claim.printed), Symbol(x)))
-    if len(printed) < 2:
+    if len(coefficients_in(case.read(claim.printed), Symbol(x))) < 2:
         return undecided(case, f"the printed formula does not depend on {x}")
-    if claim.factor:
-        case.read.domain[sympy.Ne(printed[-1], 0, evaluate=False)] = None
-        rest = remainder(derived, printed)
-        found = compare_entries(
-            case,
-            lambda _: [
-                Entry(f"the remainder's coefficient of {x}^{k}", (), None, S.Zero, r) for k, r in enumerate(rest)
-            ],
-        )
-    else:
-        size = max(len(printed), len(derived))
-        printed, derived = (own + [S.Zero] * (size - len(own)) for own in (printed, derived))
-        literals = literal_coefficients(claim.printed, x) if case.scenario else {}
-        top = max(k for k, coefficient in enumerate(printed) if coefficient != 0)
-        pivot = top if derived[top] != 0 else max(k for k, coefficient in enumerate(derived) if coefficient != 0)
-        scale = printed[pivot] / derived[pivot]
-
-        def entries(_: Case) -> list[Entry]:
-            digits = {k: Digits.of(node, claim.tolerance) for k, node in literals.items() if k != pivot}
-            return [
-                Entry(f"the coefficient of {x}^{k}", (), None, printed[k], scale * derived[k], digits.get(k))
-                for k in range(size)[::-1]
-            ]
-
-        case.read.domain[sympy.Ne(printed[top], 0, evaluate=False)] = None
-        found = compare_entries(case, entries)
+    found = compare_entries(case, lambda own: (_remainders if claim.factor else _proportions)(own, x, derived))
     if found.verdict is Verdict.REFUTED and not case.quick:
         tree = polynomial_text(case, Symbol(x)) if not fabrizio else None
         return replace(

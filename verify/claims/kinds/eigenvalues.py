@@ -10,11 +10,12 @@ from typing import Any
 import sympy
 from sympy import Expr, Mul, S, Symbol
 
-from symbolic import SymbolicError, coefficients_in
+from symbolic import Outcome, SymbolicError, coefficients_in
 from verify.audit import Difference, Finding, Verdict
 from verify.building import all_of, compare, negation
 from verify.claims.case import Case
-from verify.claims.entries import has_digits
+from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
+from verify.claims.entries import Entry, agreement, has_digits
 from verify.claims.leniency import reach
 from verify.claims.polynomials import remainder
 from verify.claims.settling import confirmed, place, refuted, settle, undecided, unverifiable
@@ -28,10 +29,14 @@ def _coefficients(case: Case) -> tuple[Expr, ...]:
     return case.model.characteristic_coefficients(at=known)
 
 
-def _divides(case: Case, values: Sequence[Expr]) -> Any:
+def _remainders(case: Case, values: Sequence[Expr]) -> list[Entry]:
     x = sympy.Dummy("x")
     rest = remainder(_coefficients(case), coefficients_in(Mul(*(x - value for value in values)), x))
-    return all_of(compare(coefficient, "=", S.Zero) for coefficient in rest)
+    return [Entry("", (), None, S.Zero, coefficient) for coefficient in rest]
+
+
+def _divides(case: Case, values: Sequence[Expr]) -> Any:
+    return agreement(_remainders(case, values))
 
 
 def _derived(case: Case) -> str | None:
@@ -44,7 +49,7 @@ def _derived(case: Case) -> str | None:
 
 def judge(case: Case) -> Finding:
     nodes = case.claim.printed
-    numbers = [Digits.of(node, case.claim.tolerance) if case.scenario else None for node in nodes]
+    numbers = list(map(case.digits, nodes))
     if any(number and number.unit for number in numbers):
         return _judge_numbers(case, numbers)
     values = list(map(case.read, nodes))
@@ -56,7 +61,10 @@ def judge(case: Case) -> Finding:
         return replace(finding, message="The product of their linear factors divides the characteristic polynomial.")
     if finding.verdict is not Verdict.REFUTED:
         return finding
-    kept, differences = [], []
+    if within_decimals(case, lambda own: _remainders(own, list(map(own.read, own.claim.printed))), decision.witness):
+        return undecided(case, ROUNDED_DECIMALS)
+    kept: list[Expr] = []
+    differences = []
     for index, (node, value) in enumerate(zip(nodes, values, strict=True)):
         if case.setting().quickly().holds(_divides(case, [*kept, value]), at=case.at).refuted:
             differences.append(
@@ -73,9 +81,11 @@ def judge(case: Case) -> Finding:
 
 def _spectra(case: Case) -> list[tuple[Mapping[Symbol, Expr], list[Fraction]]] | None:
     """The real eigenvalues at each equilibrium, to 40 digits."""
-    points = case.setting().equilibria(case.at or "")
+    setting = case.setting()
+    points = setting.equilibria(case.at or "")
     if points is None:
         return None
+    points = tuple(p for p in points if setting.where(values=p).holds(all_of([])).outcome is not Outcome.VACUOUS)
     model = case.model.subs({symbol: value for symbol, value in case.values.items() if symbol in case.model.ranges})
     found = (
         (point, [approximate(value, digits=40) for value in model.eigenvalues(at=point, partial=True)])
@@ -100,7 +110,7 @@ def _judge_numbers(case: Case, found: Sequence[Digits | None]) -> Finding:
         return _judge_with_gaps(case, found, used)
     numbers = [number for number in found if number]
     spectra = _spectra(case)
-    if spectra is None or (len(spectra) > 1 and (case.at == "disease-free" or case.claim.when)):
+    if spectra is None or (len(spectra) > 1 and case.at == "disease-free"):
         return undecided(case, "the equilibrium meant could not be singled out")
     if case.claim.when and not case.setting().holds(all_of([]), at=case.at).proved:
         return unverifiable(case, (), "the claim has nothing to hold of: its conditions are not met")

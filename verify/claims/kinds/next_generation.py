@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from verify.audit import Finding, Verdict
-from verify.building import all_of, compare
 from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries, matrix_entries
 from verify.claims.settling import undecided
@@ -35,20 +34,9 @@ def judge(case: Case) -> Finding:
     if unsettled := [finding for finding in findings if finding.verdict is not Verdict.REFUTED]:
         return unsettled[0]
     finding = min(findings, key=lambda finding: len(finding.differences))
-    if _is_other_split(case, finding):
-        return undecided(case, "it fits another choice of new infections; give the paper's as `new_infections`")
+    if case.paper.printed_models[case.claim.model].new_infections is None:
+        rows = [case.model.infected.index(state) for state in case.states or case.model.infected]
+        printed = {(rows[int(e.path[0])], rows[int(e.path[1])]): e.printed for e in entries(case)}
+        if split := case.setting().other_split(case.claim.matrix or "K", printed):
+            return undecided(case, f"it fits another split, {split}; if the paper does so, give its `new_infections`")
     return finding
-
-
-def _is_other_split(case: Case, finding: Finding) -> bool:
-    """Whether, with the split only inferred, each entry that differs has a whole transition counted as new infection."""
-    if case.paper.printed_models[case.claim.model].new_infections is not None or case.claim.matrix == "K":
-        return False
-    F, V = _matrix(case, "F"), _matrix(case, "V")
-    moved = F - V if case.claim.matrix == "F" else 0 * V
-    tests = [
-        compare(case.read(d.printed), "=", moved[d.path])
-        for d in finding.differences
-        if d.printed and d.path[0] != d.path[1]
-    ]
-    return 0 < len(tests) == len(finding.differences) and case.setting().holds(all_of(tests), at=case.at).proved

@@ -12,9 +12,10 @@ from symbolic import Decision, Setting
 from verify.audit import Difference, Finding, Verdict
 from verify.building import all_of, any_of, negation
 from verify.claims.case import Case
+from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
 from verify.claims.entries import Entry
 from verify.claims.leniency import within_rounding
-from verify.claims.settling import settle
+from verify.claims.settling import settle, undecided
 from verify.claims.wording import approximate, shown
 from verify.digits import Digits
 from verify.formulas import Node, to_text
@@ -35,9 +36,14 @@ def _links(node: Node) -> Iterator[Comparison]:
 def _as_number(case: Case, link: Comparison) -> Entry | None:
     """Under a scenario, ``R0 = 2.35`` claims those digits."""
     sides = [side for side in link.operands if not Digits.of(side)]
-    if not case.scenario or link.operators != ("=",) or len(sides) != 1:
+    if link.operators != ("=",) or len(sides) != 1 or not any(map(case.digits, link.operands)):
         return None
     return Entry.of(case, link.operands[link.operands[0] == sides[0]], case.read(sides[0]))
+
+
+def _equalities(case: Case) -> list[Entry]:
+    links = (link for link in _links(case.claim.printed) if link.operators == ("=",))
+    return [_as_number(case, link) or Entry("", (), None, *map(case.read, link.operands)) for link in links]
 
 
 def _condition(case: Case, node: Node) -> Any:
@@ -75,6 +81,8 @@ def judge(case: Case) -> Finding:
         if numbers(case) and (lenient := within_rounding(case, numbers, ask)):
             return lenient
         differences = tuple(_failing(case, decision.witness))
+        if all(" = " in d.label for d in differences) and within_decimals(case, _equalities, decision.witness):
+            return undecided(case, ROUNDED_DECIMALS)
         if differences:
             first = differences[0]
             sides = f"the sides of {first.label} are" if len(first.label) < 60 else "the two sides are"

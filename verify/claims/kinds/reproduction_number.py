@@ -15,13 +15,16 @@ from verify.claims.wording import approximate, derived_tree, shown
 from verify.digits import Digits
 from verify.formulas import to_text
 
+ROUNDED_PARAMETERS = 0.03
+"""How far a convention may miss, relatively, and still be tried with the parameters taken as rounded."""
+
 
 def entries(case: Case) -> list[Entry]:
     return [Entry.of(case, case.claim.printed, case.model.reproduction_number(at=None))]
 
 
 def judge(case: Case) -> Finding:
-    if case.scenario and (digits := Digits.of(case.claim.printed, case.claim.tolerance)):
+    if digits := case.digits(case.claim.printed):
         return _judge_number(case, digits)
     printed = case.read(case.claim.printed)
     finding, decision = settle(case, lambda setting: setting.is_reproduction_number(printed))
@@ -43,7 +46,9 @@ def _judge_number(case: Case, digits: Digits) -> Finding:
     if finding.verdict is not Verdict.REFUTED or not digits.value:
         return finding
     spread = float((digits.bounds[1] - digits.bounds[0]) / abs(digits.value))
-    for words, formula in case.setting().reproduction_numbers(Rational(digits.value), tolerance=spread):
+    for words, formula in case.setting().reproduction_numbers(
+        Rational(digits.value), tolerance=spread + ROUNDED_PARAMETERS
+    ):
         other = compare_entries(case, lambda own, f=formula: [Entry.of(own, own.claim.printed, f)])  # type: ignore[misc]
         if other.verdict is Verdict.CONFIRMED:
             return replace(other, message=f"The printed digits are those of {words}.")

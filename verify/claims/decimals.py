@@ -1,0 +1,61 @@
+"""A formula printed with numbers in it may have had them rounded, as in (x + 0.02)(x − 0.1541)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr, Symbol
+
+from verify.claims.case import Case
+from verify.claims.wording import approximate
+from verify.digits import Digits, decimal
+from verify.formulas.tree import Node, Number, Power, children, with_children
+
+if TYPE_CHECKING:
+    from verify.claims.entries import Entry
+
+ROUNDED_DECIMALS = "as printed it fails, but by no more than the rounding of its decimals could explain"
+MOST_DECIMALS = 24
+
+
+def _nudges(value: Any, step: int) -> Iterator[Any]:
+    """A claim's field with each decimal in turn moved by one in its last digit."""
+    if isinstance(value, Number):
+        if "." in value.text and value.value:
+            yield Number(decimal(value.value + step * Digits(value.text).unit, 30))
+    elif isinstance(value, Node):
+        parts = children(value)
+        for i, part in enumerate(parts[:1] if isinstance(value, Power) else parts):
+            yield from (with_children(value, [*parts[:i], new, *parts[i + 1 :]]) for new in _nudges(part, step))
+    elif isinstance(value, tuple):
+        for i, part in enumerate(value):
+            yield from ((*value[:i], new, *value[i + 1 :]) for new in _nudges(part, step))
+    elif isinstance(value, Mapping):
+        for key, part in value.items():
+            yield from ({**value, key: new} for new in _nudges(part, step))
+
+
+def nudged(case: Case, step: int) -> list[Case]:
+    fields = ("printed", "when", "region", "let") if case.is_numerical else ()
+    claims = [replace(case.claim, **{name: new}) for name in fields for new in _nudges(getattr(case.claim, name), step)]
+    return [replace(case, claim=claim, quick=True) for claim in claims[:MOST_DECIMALS]]
+
+
+def within_decimals(case: Case, build: Callable[[Case], Sequence[Entry]], witness: Mapping[Symbol, Expr]) -> bool:
+    """Whether, to first order, each formula misses by less than its decimals leave open. Bare numbers get no such help."""
+
+    def gaps(own: Case) -> list[Fraction]:
+        return [approximate(entry.printed - entry.derived, witness) or Fraction(0) for entry in build(own)]
+
+    entries, others = build(case), nudged(case, 1)
+    if not others or any(entry.digits and entry.difference(case, witness) for entry in entries):
+        return False
+    moved = list(map(gaps, others))
+    own = zip(entries, gaps(case), *moved, strict=False)
+    misses = [
+        (abs(gap), sum(abs(other - gap) for other in rest)) for entry, gap, *rest in own if gap and not entry.digits
+    ]
+    return bool(misses) and all(miss <= spread for miss, spread in misses)
