@@ -120,7 +120,7 @@ class Setting:
 
     @_bounded
     def has_endemic(self, count: str) -> Decision:
-        """Whether ``"none"``, ``"some"``, ``"one"`` or ``"two"`` endemic equilibria exist."""
+        """Whether ``"none"``, ``"some"``, ``"one"``, ``"two"`` or ``"at most one"`` endemic equilibria exist."""
         _one_of("count", count, existence.COUNTS)
         return existence.existence(self._scope, count)
 

@@ -45,7 +45,7 @@ def _rival(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:
         if found.refuted and scope.fixing(scope.parameters_in(found.witness)).lemma(FALSE, DISEASE_FREE).refuted:
             return replace(found, reason="an endemic equilibrium lies among the starts", failure="rival")
         return unknown("")
-    found = existence(scope, "one")
+    found = existence(scope, "at most one")
     if found.refuted:
         starts = scope.assuming(*region, *(Sign(state, POSITIVE) for state in scope.dynamics.states))
         if len(endemic_points(starts.fixing(scope.parameters_in(found.witness))) or ()) > 1:

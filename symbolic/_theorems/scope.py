@@ -44,7 +44,7 @@ class Scope:
     @cached_property
     def is_numeric(self) -> bool:
         """Whether every parameter in the equations has a value."""
-        used = frozenset().union(*map(symbols_of, self.dynamics.equations.values()))
+        used = frozenset().union(*map(symbols_of, [*self.dynamics.equations.values(), *self.dynamics.picked.values()]))
         return used <= {*self.values, *self.dynamics.states}
 
     @cached_property

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
-from symbolic._algebra.expressions import Point, substitution, symbols_of
+from symbolic._algebra.expressions import Point, substitute, substitution, symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
-from symbolic._deciding.conditions import Condition, Sign, domain
+from symbolic._deciding.conditions import FALSE, Condition, Sign, domain
+from symbolic._deciding.eliminating import Elimination, constraints
 from symbolic._deciding.procedure import BY_VALUE, attempts, decide
-from symbolic._deciding.statement import Decision, Outcome
+from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._dynamics import DISEASE_FREE
+from symbolic._errors import SymbolicError
 from symbolic._theorems.scope import Scope, parameters_of, together, unknown
 
 MOST_WITNESSES = 6
@@ -38,6 +41,19 @@ def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Poin
     return unknown("there can be several such equilibria, and it was neither proved nor refuted that one of them fits")
 
 
+def _following(scope: Scope, point: Point) -> Point:
+    """The other coordinates, where the equations give them in terms of these. They are only a proposal."""
+    equations = [Sign(rate, ZERO) for rate in scope.dynamics.square_system.values()]
+    present = Sign(sum(scope.dynamics.infected), POSITIVE)
+    statement = Statement.of(FALSE, [*equations, present], scope.dynamics.ranges, scope.dynamics.states, point)
+    with suppress(SymbolicError):
+        for branch in Elimination(constraints(statement), regular=True).branches():
+            others = {state: value for state, value in branch.solved.items() if state not in point}
+            if branch.is_general and len(others) + len(point) == len(scope.dynamics.states):
+                return {state: substitute(value, point) for state, value in others.items()}
+    return {}
+
+
 def _is_equilibrium(scope: Scope, at: str, coordinates: Point) -> Decision:
     """Whether, beside any equilibrium, the point with these coordinates and the same others is one as well."""
     dynamics, point = scope.dynamics, dict(coordinates)
@@ -45,6 +61,8 @@ def _is_equilibrium(scope: Scope, at: str, coordinates: Point) -> Decision:
         point = dict(zip(point, map(substitution(point), point.values()), strict=True))
     if any(not symbols_of(value).isdisjoint(point) for value in point.values()):
         return unknown("the coordinates are defined through each other")
+    if at != DISEASE_FREE and len(point) < len(dynamics.states):
+        point |= _following(scope, point)
     move = substitution(point)
     rates = list(dynamics.square_system.values())
     needs = [*domain(rates), *(Sign(state, NON_NEGATIVE) for state in point), *scope.given]

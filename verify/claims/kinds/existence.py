@@ -14,7 +14,7 @@ def judge(case: Case) -> Finding:
     def never(setting: Setting) -> Decision:
         found = setting.has_endemic("some" if count == "none" else "none")
         if count in ("one", "two") and not found.proved:
-            other = setting.has_endemic("two" if count == "one" else "one")
+            other = setting.has_endemic("two" if count == "one" else "at most one")
             return other if other.proved else found
         return found
 
