@@ -145,6 +145,9 @@ def subject(
     named = tuple(exact_number(order, "an order") for order in orders)
     if not all(0 < order <= 1 for order in (*named, *(given[s] for s in found.order_symbols if s in given))):
         raise PictureError("an order must lie in (0, 1]")
+    for symbol, value in given.items():
+        if value not in found.model.ranges[symbol].closure:
+            raise PictureError(f"{symbol} = {lettering.number(value)} is outside its range")
     return replace(
         found,
         values={**found.values, **given},
