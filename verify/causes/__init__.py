@@ -1,21 +1,24 @@
-"""Traces refuted claims to their root causes."""
+"""Traces refuted claims to their root causes, mends the paper, and audits it again.
+
+Floating point proposes every edit (`search`, `corrections`), and only the exact verdicts accept one (`repairs`).
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from verify.audit import Audit, Erratum, Severity
+from verify.audit import Audit, Unfinished
+from verify.causes.tracing import numbered, trace
 from verify.scenarios.readings import Readings
-from verify.steps import Runner
+from verify.steps import Runner, StepError, run_here
+
+__all__ = ["explain"]
 
 
 def explain(audit: Audit, readings: Readings, run: Runner) -> Audit:
-    """The audit with an erratum for each refuted claim."""
-    errata = {
-        f.id: Erratum(f"E{n}", f"claims.{f.id}", Severity.RESULT, f.message, corrected=f.derived, explains=(f.id,))
-        for n, f in enumerate(audit.refuted, 1)
-    }
-    findings = (
-        replace(f, mended=f.verdict, errata=(errata[f.id].id,) if f.id in errata else ()) for f in audit.findings
-    )
-    return replace(audit, findings=tuple(findings), errata=tuple(errata.values()))
+    """The audit with its errata and its mended verdicts. If tracing fails, each refuted claim is its own erratum."""
+    try:
+        return run_here("tracing root causes", trace, audit, readings, run)
+    except StepError as error:
+        unfinished = (*audit.unfinished, Unfinished("tracing root causes", error.reason, error.internal))
+        return numbered(replace(audit, unfinished=unfinished), [], {finding.id: finding for finding in audit.findings})

@@ -1,0 +1,79 @@
+"""Finds the refuted claims that repeat an earlier one, or that would be proved if an earlier one were true."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from verify.audit import Verdict
+from verify.causes.sites import reached
+from verify.claims.fairness import is_theorem
+from verify.examining import examine
+from verify.formulas.tree import And, Comparison, Node
+from verify.paper import Claim, Paper
+from verify.scenarios.readings import Readings
+from verify.steps import Runner
+
+MOST_PREMISES = 3
+
+
+def _same_system(paper: Paper, one: Claim, other: Claim) -> bool:
+    return paper.printed_models[one.model].equations == paper.printed_models[other.model].equations
+
+
+def repeated(paper: Paper, claim: Claim, earlier: Sequence[Claim]) -> list[str]:
+    """The same statement for another derivative, or an equilibrium's digits given again as a limit."""
+
+    def bare(own: Claim) -> Claim:
+        own = replace(own, id="", model="", where="", quote="", note="")
+        limit = own.kind == "trajectory" and own.time is None
+        return replace(own, kind="equilibrium", at=None) if limit or own.kind == "equilibrium" else own
+
+    return [other.id for other in earlier if bare(other) == bare(claim) and _same_system(paper, claim, other)][:1]
+
+
+def _steps(claim: Claim) -> Iterator[tuple[Node, Node]]:
+    if claim.kind == "relation" and isinstance(claim.printed, Comparison):
+        yield from pairwise(claim.printed.operands)
+
+
+def chained(paper: Paper, claim: Claim, refuted: Sequence[Claim]) -> list[str]:
+    """The refuted steps in a chain of earlier comparisons that leads from this claim's left side to its right."""
+    ends = list(_steps(claim))
+    if len(ends) != 1:
+        return []
+    earlier = [
+        own for own in paper.claims[: paper.claims.index(claim)] if (own.model, own.at) == (claim.model, claim.at)
+    ]
+    routes: dict[Node, tuple[Claim, ...]] = {ends[0][0]: ()}
+    for own in earlier:
+        for left, right in _steps(own):
+            if left in routes:
+                routes.setdefault(right, (*routes[left], own))
+    return [own.id for own in dict((own.id, own) for own in routes.get(ends[0][1], ())).values() if own in refuted]
+
+
+def implied(paper: Paper, claim: Claim, earlier: Sequence[Claim], readings: Readings, run: Runner) -> list[str]:
+    """An earlier inequality, under the same hypothesis, with which the claim is proved."""
+    premises = [
+        own
+        for own in earlier
+        if own.kind == "relation"
+        and is_theorem(own)
+        and (own.model, own.scenario) == (claim.model, claim.scenario)
+        and own.when in (None, claim.when, *(claim.when.conditions if isinstance(claim.when, And) else ()))
+        and all(claim.let.get(name, node) == node for name, node in own.let.items())
+        and (own.at == claim.at and claim.kind == "relation" or _is_of_parameters(paper, own))
+    ]
+    for own in premises[-MOST_PREMISES:] if is_theorem(claim) else ():
+        when = own.printed if claim.when is None else And((claim.when, own.printed))
+        granted = replace(claim, when=when, let={**own.let, **claim.let})
+        if examine(paper, [granted], readings, run, quick=True)[0].verdict is Verdict.CONFIRMED:
+            return [own.id]
+    return []
+
+
+def _is_of_parameters(paper: Paper, claim: Claim) -> bool:
+    model = paper.printed_models[claim.model]
+    return claim.at is None and reached([claim.printed], {**model.definitions, **claim.let}).isdisjoint(model.equations)

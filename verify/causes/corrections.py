@@ -1,0 +1,163 @@
+"""Corrects one claim: by a small edit in the paper's own form where one is proved, else by what the model gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from verify.audit import Finding, Verdict
+from verify.causes.edits import REWRITING
+from verify.causes.probes import Part, probe_of
+from verify.causes.screening import Fit, Screen, best_of
+from verify.causes.sites import (
+    Edit,
+    Site,
+    claim_named,
+    drives,
+    is_repeated,
+    printed_formulas,
+    reached,
+    sites_under,
+    with_formula,
+)
+from verify.claims.case import nodes_in
+from verify.claims.fairness import is_theorem
+from verify.examining import examine
+from verify.formulas.tree import Comparison, Name, Node, children, substitute, with_children
+from verify.paper import Claim, Paper
+from verify.scenarios.readings import Readings
+from verify.steps import Runner
+
+MOST_OPTIONS = 6
+MOST_ENTRIES = 12
+_REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+@dataclass(frozen=True)
+class Correction:
+    edits: tuple[Edit, ...] = ()
+    """One for each wrong entry. Made together, they are proved to mend the claim."""
+    alternatives: tuple[Edit, ...] = ()
+    """Edits that each mend it, where there is no choosing among them."""
+    small: bool = False
+    """Whether the edits keep the paper's own form."""
+
+
+def _is_number(part: Part) -> bool:
+    return part.digits is not None
+
+
+def small_edits(paper: Paper, findings: Mapping[str, Finding]) -> dict[str, list[list[Edit]]]:
+    """For each of some refuted claims, and each wrong formula in it, the smallest edits that the numbers allow."""
+    found = {}
+    with np.errstate(all="ignore"):
+        screen = Screen.of(paper, findings)
+        for probe in screen.probes:
+            claim = claim_named(paper, probe.claim)
+            wrong = [part for part in probe.parts if part not in screen.holding and not _is_number(part)]
+            if not 0 < len(wrong) <= MOST_ENTRIES:
+                continue
+            used = reached([part.node for part in wrong], claim.let)
+            paths = [
+                *dict.fromkeys(part.path for part in wrong),
+                *(("let", name) for name in claim.let if name in used),
+            ]
+            sites = [Site("claims", claim.id, path) for path in paths]
+            if len(wrong) == 1 and not findings[claim.id].swaps:
+                sites += [site for site in screen.reach[claim.id] if _is_private(screen, site, claim.id)]
+            fits: list[Fit] = [fit for site in sites for fit in screen.fits(site)]
+            groups = []
+            while fits:
+                ties = best_of(fits)
+                groups.append([fit.edit for fit in ties[:MOST_OPTIONS]])
+                fits = [f for f in fits if f.mends.isdisjoint(ties[0].mends) and f.edit.site != ties[0].edit.site]
+            found[claim.id] = groups
+    return found
+
+
+def _is_private(screen: Screen, site: Site, claim: str) -> bool:
+    """Whether it is a definition that no other identity in the paper puts to the test."""
+    paper = screen.paper
+    others = (
+        probe_of(paper, other) and site in sites_under(paper, other) for other in paper.claims if other.id != claim
+    )
+    return (
+        site.path[0] == "definitions" and not drives(paper, site) and not any(others) and not is_repeated(paper, site)
+    )
+
+
+def _holds(paper: Paper, claim: Claim, edits: Sequence[Edit], readings: Readings, run: Runner) -> bool:
+    paper = replace(paper, claims=(claim,))
+    for edit in edits:
+        paper = with_formula(paper, edit.site, edit.formula)
+    (finding,) = examine(paper, paper.claims, readings, run, quick=True)
+    if finding.verdict is Verdict.UNDECIDED and not is_theorem(claim):
+        (finding,) = examine(paper, paper.claims, readings, run)
+    return finding.verdict is Verdict.CONFIRMED
+
+
+def _derived(paper: Paper, claim: Claim, finding: Finding) -> list[Edit]:
+    """Where a printed entry is the name of the claim's own abbreviation, that abbreviation is what changes."""
+    places, edits = dict(printed_formulas(claim.printed)), []
+    for difference in finding.differences:
+        path, new = ("printed", *difference.path), difference.derived
+        if new is not None and places.get(path) == difference.printed is not None:
+            old = difference.printed
+            own = isinstance(old, Name) and old.name in claim.let and old.name not in reached([new], claim.let)
+            edits.append(Edit(Site("claims", claim.id, ("let", old.name) if own else path), new, REWRITING))  # type: ignore[union-attr]
+    return edits if len(edits) == len(finding.differences) else []
+
+
+def _swapped(claim: Claim, finding: Finding) -> Iterator[list[Edit]]:
+    """The edits that make each proved swap of undefined names."""
+    size = len(dict(finding.swaps))
+    places = [*printed_formulas(claim.printed), *printed_formulas(claim.let, ("let",))]
+    places += [((key,), node) for key in ("when", "of") for node in nodes_in(getattr(claim, key))]
+    for start in range(0, len(finding.swaps), size):
+        swap = {old: Name(new) for old, new in finding.swaps[start : start + size]}
+        changed = ((path, substitute(node, swap), node) for path, node in places)
+        yield [Edit(Site("claims", claim.id, path), new) for path, new, old in changed if new != old]
+
+
+def _reversed(node: Node, wrong: Sequence[Node | None]) -> Node:
+    if not isinstance(node, Comparison):
+        return with_children(node, [_reversed(child, wrong) for child in children(node)])
+    links = ((Comparison(node.operands[i : i + 2], (sign,)), sign) for i, sign in enumerate(node.operators))
+    return Comparison(
+        node.operands, tuple(_REVERSED.get(sign, sign) if link in wrong else sign for link, sign in links)
+    )
+
+
+def correct(
+    paper: Paper, claim: Claim, finding: Finding, groups: Sequence[Sequence[Edit]], readings: Readings, run: Runner
+) -> Correction:
+    """``groups`` are the claim's `small_edits`."""
+
+    def holds(*edits: Edit) -> bool:
+        return bool(edits) and _holds(paper, claim, edits, readings, run)
+
+    if finding.swaps:
+        options = list(_swapped(claim, finding))
+        if len(options) == 1:
+            return Correction(tuple(options[0]), small=True)
+        return Correction(alternatives=tuple(edit for option in options[:MOST_OPTIONS] for edit in option), small=True)
+    derived = _derived(paper, claim, finding)
+    if len(groups) == 1:
+        proved = [edit for edit in groups[0] if holds(edit)]
+        if len(proved) == 1 and proved[0].site.section == "claims":
+            return Correction(tuple(proved), small=True)
+        if proved:
+            return Correction(alternatives=tuple(proved), small=True)
+    sure = {group[0].site: group[0] for group in groups if len(group) == 1 and group[0].site.section == "claims"}
+    mixed = tuple(({edit.site: edit for edit in derived} | sure).values())
+    if sure and len(mixed) > 1 and holds(*mixed):
+        return Correction(mixed, small=len(mixed) == len(sure))
+    if holds(*derived):
+        return Correction(tuple(derived))
+    if claim.kind == "relation":
+        turned = _reversed(claim.printed, [difference.printed for difference in finding.differences])
+        if turned != claim.printed and holds(edit := Edit(Site("claims", claim.id, ("printed",)), turned)):
+            return Correction((edit,))
+    return Correction()

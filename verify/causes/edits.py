@@ -1,0 +1,240 @@
+"""Enumerates the single edits of a formula.
+
+Edits come in families: one part of the formula is replaced by a template, whose hole takes each of a list of fillers.
+That lets thousands be evaluated together, and a tree is built only for the few that fit.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from verify.formulas.tree import (
+    And,
+    Call,
+    Comparison,
+    Inverse,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Or,
+    Power,
+    Product,
+    Sum,
+    children,
+    substitute,
+    walk,
+    with_children,
+)
+
+HOLE = Name("?")
+ONE = Number("1")
+REWRITING = 9.0
+"""The cost of putting the derived formula in place of the printed one."""
+Path = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Family:
+    path: Path
+    template: Node
+    cost: float
+    fillers: Sequence[Node] = (HOLE,)
+
+
+@dataclass(frozen=True)
+class Stock:
+    """What may be put into a formula: the paper's own names, brackets and products."""
+
+    names: Sequence[Node] = ()
+    atoms: Sequence[Node] = ()
+    """What counts as one symbol: the names, small numbers, and powers such as ``mu^alpha``."""
+    groups: Sequence[Node] = ()
+    products: Sequence[Node] = ()
+    rates: Sequence[Node] = ()
+    states: Sequence[Node] = ()
+    """A missing term may be any of ``rates`` times one of these."""
+
+
+def negated(node: Node) -> Node:
+    return node.operand if isinstance(node, Neg) else Neg(node)
+
+
+def _sum(terms: Sequence[Node]) -> Node:
+    return terms[0] if len(terms) == 1 else Sum(tuple(terms))
+
+
+def _product(factors: Sequence[Node]) -> Node:
+    flat = [part for factor in factors for part in _factors(factor)]
+    flat = [ONE, *flat] if not flat or isinstance(flat[0], Inverse) else flat
+    return flat[0] if len(flat) == 1 else Product(tuple(flat))
+
+
+def _factors(node: Node) -> tuple[Node, ...]:
+    return node.factors if isinstance(node, Product) else (node,)
+
+
+def _times(node: Node, factor: Node) -> Node:
+    factors = [] if node == ONE else list(_factors(node))
+    place = next((i for i, own in enumerate(factors) if isinstance(own, Inverse)), len(factors))
+    return _product([*(own for own in factors[:place] if own != ONE), factor, *factors[place:]])
+
+
+def _over(node: Node, divisor: Node) -> Node:
+    *first, last = _factors(node)
+    if isinstance(last, Inverse):
+        return _product([*first, Inverse(_product([last.operand, divisor]))])
+    return _product([node, Inverse(divisor)])
+
+
+def _size(node: Node) -> int:
+    """One for a symbol, and two for anything longer."""
+    if isinstance(node, Neg | Inverse):
+        return _size(node.operand)
+    return 1 if not any(map(children, children(node))) and not isinstance(node, Sum | Product) else 2
+
+
+def misprints(number: Number) -> list[Node]:
+    """The numbers that differ by one digit, by two digits exchanged, or by the place of the point."""
+    text = number.text
+    places = [i for i, letter in enumerate(text) if letter.isdigit()]
+    found = [text[:i] + digit + text[i + 1 :] for i in places for digit in "0123456789"]
+    found += [text[:i] + text[i + 1] + text[i] + text[i + 2 :] for i in places if i + 1 in places]
+    if abs(Decimal(text).adjusted()) < 30:
+        found += [f"{Decimal(text).scaleb(shift):f}" for shift in (-3, -2, -1, 1, 2, 3)]
+    plain = (own for own in dict.fromkeys(found) if not (own[0] == "0" and own[1:2].isdigit()))
+    return [
+        Number(own) for own in plain if abs(Decimal(own).adjusted()) < 300 and Decimal(own) not in (0, Decimal(text))
+    ]
+
+
+def _of_sum(node: Sum) -> Iterator[tuple[Node, float]]:
+    terms = node.terms
+    for i, term in enumerate(terms):
+        yield Sum((*terms[:i], negated(term), *terms[i + 1 :])), 1.0
+        yield _sum([*terms[:i], *terms[i + 1 :]]), _size(term) + 0.4
+        if i + 1 == len(terms):
+            break
+        following, minus = terms[i + 1], isinstance(term, Neg)
+        factors = _factors(term.operand if isinstance(term, Neg) else term)
+        joined = [(_product([*factors, following.operand if isinstance(following, Neg) else following]), 1.6, i + 2)]
+        # A lost bracket: the last factor of this term and the terms that follow belong together.
+        for end in range(i + 2, len(terms) + 1) if len(factors) > 1 or minus else ():
+            last = factors[-1]
+            inner = Sum((last.operand if isinstance(last, Inverse) else last, *terms[i + 1 : end]))
+            joined.append((_product([*factors[:-1], Inverse(inner) if isinstance(last, Inverse) else inner]), 1.7, end))
+        for new, cost, end in joined:
+            yield _sum([*terms[:i], Neg(new) if minus else new, *terms[end:]]), cost
+
+
+def _of_product(node: Product) -> Iterator[tuple[Node, float]]:
+    factors = node.factors
+    for i, factor in enumerate(factors):
+        before, after = factors[:i], factors[i + 1 :]
+        yield _product([*before, *after]), _size(factor) + 0.3
+        yield _product([*before, factor.operand if isinstance(factor, Inverse) else Inverse(factor), *after]), 1.5
+        if isinstance(factor, Sum) and before and not after:
+            yield Sum((_product([*before, factor.terms[0]]), *factor.terms[1:])), 1.7
+        if isinstance(factor, Inverse) or not after or isinstance(after[0], Inverse):
+            continue
+        for sign in (lambda term: term, Neg):
+            yield _product([*before, Sum((factor, sign(after[0]))), *after[1:]]), 1.6
+            yield Sum((_product([*before, factor]), sign(_product(after)))), 1.6
+
+
+def _rewritings(node: Node) -> Iterator[tuple[Node, float]]:
+    match node:
+        case Sum():
+            yield from _of_sum(node)
+        case Product():
+            yield from _of_product(node)
+        case Power(base, _):
+            yield base, 1.05
+        case Call("sqrt" | "abs", (argument,)):
+            yield argument, 1.3
+        case Call("max" | "min" as function, arguments):
+            yield Call("min" if function == "max" else "max", arguments), 1.3
+
+
+def _insertions(node: Node, role: str, stock: Stock, path: Path) -> Iterator[Family]:
+    """``role`` is ``"whole"`` for a formula or an argument, ``"term"`` in a sum, and ``"factor"`` in a product."""
+    if role != "factor" and not isinstance(node, Neg):
+        for fillers, cost in ((stock.atoms, 1.3), (stock.groups, 2.3)):
+            yield Family(path, _times(node, HOLE), cost, fillers)
+            yield Family(path, _over(node, HOLE), cost + 0.01, fillers)
+    if role == "term" and not isinstance(node, Sum):
+        return
+    terms = node.terms if isinstance(node, Sum) else () if node == Number("0") else (node,)
+    added: list[tuple[Node, float, Sequence[Node]]] = [
+        (HOLE, 1.4 if len(terms) != 1 or role == "whole" else 1.55, stock.atoms)
+    ]
+    if role == "whole" or isinstance(node, Sum):
+        added += [(HOLE, 2.4, stock.products), (HOLE, 2.45, stock.groups)]
+    if not path:
+        added += [(Product((HOLE, state)), 2.5, stock.rates) for state in stock.states]
+    for term, cost, fillers in added:
+        yield from (Family(path, _sum([*terms, signed]), cost, fillers) for signed in (term, Neg(term)))
+
+
+def _families(node: Node, role: str, stock: Stock, path: Path) -> Iterator[Family]:
+    if not isinstance(node, Comparison | And | Or | Inverse):
+        if role == "whole":
+            flipped = Sum(tuple(map(negated, node.terms))) if isinstance(node, Sum) else negated(node)
+            yield Family(path, flipped, 1.02)
+            yield from () if path else (Family(path, Number("0"), _size(node) + 0.01),)
+            yield Family(path, Call("sqrt", (node,)), 2.6)
+        if isinstance(node, Name | Number):
+            yield Family(path, HOLE, 1.1, stock.names)
+        if isinstance(node, Number):
+            yield Family(path, HOLE, 1.2, misprints(node))
+        if isinstance(node, Name):
+            yield Family(path, HOLE, 1.45, stock.atoms[len(stock.names) :])
+        yield from (Family(path, template, cost) for template, cost in _rewritings(node))
+        yield from _insertions(node, role, stock, path)
+    if isinstance(node, Call) and node.function in ("D", "diff"):
+        return
+    inner = (
+        "term" if isinstance(node, Sum | Neg) else "factor" if isinstance(node, Product | Inverse | Power) else "whole"
+    )
+    for index, child in enumerate(children(node)):
+        yield from _families(child, inner, stock, (*path, index))
+
+
+def families(formula: Node, stock: Stock) -> list[Family]:
+    """In the order of their paths, so that the edits within any part of the formula stand together."""
+    return [family for family in _families(formula, "whole", stock, ()) if family.fillers]
+
+
+def _tidied(node: Node) -> Node:
+    node = with_children(node, [_tidied(child) for child in children(node)])
+    if isinstance(node, Neg) and isinstance(node.operand, Neg):
+        return node.operand.operand
+    return node
+
+
+def cancellations(formula: Node) -> int:
+    """How often a term or a factor stands beside its opposite. No one would print that."""
+    parts = (children(node) for node in walk(formula) if isinstance(node, Sum | Product))
+    return sum(isinstance(part, Neg | Inverse) and part.operand in own for own in parts for part in own)
+
+
+def applied(formula: Node, family: Family, filler: Node) -> Node:
+    def put(node: Node, path: Path) -> Node:
+        if not path:
+            return filled(family.template)
+        parts = list(children(node))
+        old, new = parts[path[0]], put(parts[path[0]], path[1:])
+        spread = type(new) is type(node) is not type(old) and isinstance(node, Sum | Product)
+        parts[path[0] : path[0] + 1] = children(new) if spread else [new]
+        return with_children(node, parts)
+
+    def filled(template: Node) -> Node:
+        if isinstance(template, Product) and HOLE in template.factors:
+            return _product([filler if factor == HOLE else factor for factor in template.factors])
+        if isinstance(template, Name):
+            return substitute(template, {HOLE.name: filler})
+        return with_children(template, [filled(child) for child in children(template)])
+
+    return _tidied(put(formula, family.path))

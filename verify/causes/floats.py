@@ -1,0 +1,250 @@
+"""Evaluates formulas in floating point, for many edits and several sample points at once.
+
+In every array the last axis is the sample and the one before it the edit. Either may have length 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, reduce
+from itertools import accumulate, groupby, pairwise
+from typing import Any
+
+import numpy as np
+
+from verify.causes.edits import HOLE, Family, applied
+from verify.formulas.tree import (
+    And,
+    Call,
+    Comparison,
+    Inverse,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Or,
+    Power,
+    Product,
+    Sum,
+    children,
+)
+
+Array = Any
+TINY_STEP = 1e-30
+_ORDERINGS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "=": np.isclose}
+
+
+class Varied:
+    """Stands in a paper for one formula under each of many edits."""
+
+    def __init__(self, formula: Node, families: Sequence[Family]) -> None:
+        self.formula, self.families = formula, families
+        self.starts = [0, *accumulate(len(family.fillers) for family in families)]
+
+    def __len__(self) -> int:
+        return self.starts[-1]
+
+    def edit(self, row: int) -> Node:
+        index = int(np.searchsorted(self.starts, row, side="right")) - 1
+        return applied(self.formula, self.families[index], self.families[index].fillers[row - self.starts[index]])
+
+    @cached_property
+    def costs(self) -> Array:
+        return np.repeat([family.cost for family in self.families], np.diff(self.starts))
+
+    @cached_property
+    def fillers(self) -> tuple[list[Node], Array]:
+        """The distinct fillers, and which one each edit takes."""
+        found: dict[int, tuple[int, Node]] = {}
+        lists: dict[int, list[int]] = {}
+        for family in self.families:
+            if id(family.fillers) not in lists:
+                lists[id(family.fillers)] = [found.setdefault(id(f), (len(found), f))[0] for f in family.fillers]
+        rows = np.concatenate([lists[id(family.fillers)] for family in self.families])
+        return [filler for _, filler in found.values()], rows
+
+    def within(self, path: tuple[int, ...], part: Node) -> Varied:
+        """The edits of the part at a path."""
+        inside = (family for family in self.families if family.path[: len(path)] == path)
+        return Varied(part, [replace(family, path=family.path[len(path) :]) for family in inside])
+
+    def only(self, keep: Array) -> Varied:
+        kept = []
+        for family, start in zip(self.families, self.starts, strict=False):
+            if len(rows := np.flatnonzero(keep[start : start + len(family.fillers)])):
+                kept.append(replace(family, fillers=[family.fillers[row] for row in rows]))
+        return Varied(self.formula, kept)
+
+
+def _rows(value: Array, rows: Any) -> Array:
+    return value if value.shape[-2] == 1 else value[..., rows, :]
+
+
+def _combined(node: Node, parts: Sequence[Array]) -> Array:
+    """Each function is written so that it stays analytic under a complex step."""
+    match node:
+        case Neg():
+            return -parts[0]
+        case Inverse():
+            return 1 / parts[0]
+        case Sum():
+            return reduce(np.add, parts)
+        case Product():
+            return reduce(np.multiply, parts)
+        case Power():
+            return parts[0] ** parts[1]
+        case Call("abs", _):
+            return np.where(parts[0].real < 0, -parts[0], parts[0])
+        case Call("max" | "min" as function, _):
+            return reduce(lambda a, b: np.where((a.real > b.real) == (function == "max"), a, b), parts)
+        case Call(function, _):
+            return {"sqrt": np.sqrt, "exp": np.exp, "log": np.log}[function](parts[0])
+        case Comparison(_, operators):
+            return reduce(
+                np.logical_and, (_ORDERINGS[o](a, b) for o, a, b in zip(operators, parts, parts[1:], strict=False))
+            )
+        case And() | Or():
+            return reduce(np.logical_and if isinstance(node, And) else np.logical_or, parts)
+    raise TypeError(f"{node} has no parts")
+
+
+def stacked(values: Sequence[Array], axis: int = -1) -> Array:
+    found = np.empty(
+        (len(values), *np.broadcast_shapes(*{v.shape for v in values})), np.result_type(*{v.dtype for v in values})
+    )
+    for index, value in enumerate(values):
+        found[index] = value
+    return np.moveaxis(found, 0, axis)
+
+
+def _joined(values: Sequence[Array], counts: Sequence[int]) -> Array:
+    """One after another along the axis of edits, each spread over its count."""
+    *outer, _, samples = np.broadcast_shapes(*{(*value.shape[:-2], 1, value.shape[-1]) for value in values})
+    found, start = np.empty((*outer, sum(counts), samples), np.result_type(*{value.dtype for value in values})), 0
+    for value, count in zip(values, counts, strict=True):
+        found[..., start : start + count, :] = value
+        start += count
+    return found
+
+
+class Point:
+    """Values for a model's names. ``follow`` moves the states to the equilibrium after a parameter has changed."""
+
+    def __init__(
+        self,
+        equations: Mapping[str, Any],
+        definitions: Mapping[str, Any],
+        values: Mapping[str, Array],
+        follow: Callable[[Point], Point] | None = None,
+    ) -> None:
+        self.equations, self.definitions, self.values, self.follow = equations, definitions, values, follow
+        self._known: dict[int, tuple[Any, Array]] = {}
+        self._constants: dict[int, tuple[Any, Array]] = {}
+        """The values that depend on no state. Points that differ only in their states share them."""
+        self._state_reads = 0
+
+    def moved(self, values: Mapping[str, Array]) -> Point:
+        point = Point(self.equations, self.definitions, {**self.values, **values}, self.follow)
+        if values.keys() <= self.equations.keys():
+            point._constants = self._constants
+        return point
+
+    def letting(self, definitions: Mapping[str, Any]) -> Point:
+        return (
+            Point(self.equations, {**self.definitions, **definitions}, self.values, self.follow)
+            if definitions
+            else self
+        )
+
+    def __call__(self, node: Any) -> Array:
+        if (found := self._constants.get(id(node))) is not None:
+            return found[1]
+        if (found := self._known.get(id(node))) is not None:
+            self._state_reads += 1
+            return found[1]
+        reads, value = self._state_reads, self._value(node)
+        (self._constants if reads == self._state_reads else self._known)[id(node)] = node, value
+        return value
+
+    def _value(self, node: Any) -> Array:
+        match node:
+            case Name(name):
+                if name in self.definitions:
+                    return self(self.definitions[name])
+                self._state_reads += name in self.equations
+                return self.values.get(name, np.full((1, 1), np.nan))
+            case Number(text):
+                return np.full((1, 1), float(text))
+            case Varied():
+                return self._varied(node.formula, node, self._holes(node), range(len(node.families)), 0)
+            case Call("D", (inner,)):
+                return self._slope(inner, {state: self(rate) for state, rate in self.equations.items()})
+            case Call("diff", (inner, Name(name))):
+                size = np.maximum(abs(self(Name(name))), 1e-12)
+                return self._slope(inner, {name: size}, following=name not in self.equations) / size
+        return _combined(node, [self(child) for child in children(node)])
+
+    def _slope(self, node: Node, direction: Mapping[str, Array], *, following: bool = False) -> Array:
+        """A central difference of fourth order."""
+        step, total = 1e-3, 0.0
+        self._state_reads += 1
+        for steps, weight in ((-2, 1), (-1, -8), (1, 8), (2, -1)):
+            near = self.moved({name: self(Name(name)) + steps * step * rate for name, rate in direction.items()})
+            total = total + weight * (self.follow(near) if following and self.follow else near)(node)
+        return total / (12 * step)
+
+    def jacobian(self, rates: Sequence[Any], states: Sequence[str]) -> Array:
+        """By a complex step, with the rows and columns as the last two axes."""
+        steps = 1j * TINY_STEP * np.eye(len(states))[:, :, None, None]
+        near = self.moved({state: self.values[state] + step for state, step in zip(states, steps, strict=True)})
+        slopes = stacked([np.zeros((len(states), 1, 1)), *(np.imag(near(rate)) for rate in rates)])[..., 1:]
+        return np.moveaxis(slopes, 0, -1) / TINY_STEP
+
+    def _holes(self, varied: Varied) -> Array:
+        fillers, taken = varied.fillers
+        values = [self(filler) for filler in fillers]
+        shared = [value if value.shape[-2] == 1 else value[..., :1, :] for value in values]
+        holes = _joined(shared, [1] * len(shared))[..., taken, :]
+        for index, value in enumerate(values):
+            if value.shape[-2] > 1:
+                holes[..., taken == index, :] = value[..., taken == index, :]
+        return holes
+
+    def _varied(self, node: Node, varied: Varied, holes: Array, indices: Sequence[int], depth: int) -> Array:
+        """A part's value under each edit within it. Each edit is carried up past its own ancestors only."""
+        found = []
+        for step, group in groupby(indices, lambda index: varied.families[index].path[depth : depth + 1]):
+            own = list(group)
+            for span in [own] if step else ([index] for index in own):
+                rows = slice(varied.starts[span[0]], varied.starts[span[-1] + 1])
+                if step:
+                    parts = [
+                        self._varied(child, varied, holes, span, depth + 1)
+                        if (i,) == step
+                        else _rows(self(child), rows)
+                        for i, child in enumerate(children(node))
+                    ]
+                    value = _combined(node, parts)
+                else:
+                    value = self._filled(varied.families[span[0]].template, holes, rows)
+                found.append((value, rows.stop - rows.start))
+        return _joined(*zip(*found, strict=True))
+
+    def _filled(self, template: Node, holes: Array, rows: slice) -> Array:
+        if template is HOLE:
+            return holes[..., rows, :]
+        derivative = isinstance(template, Call) and template.function in ("D", "diff")
+        if id(template) in self._constants or id(template) in self._known or derivative or not children(template):
+            return _rows(self(template), rows)
+        return _combined(template, [self._filled(child, holes, rows) for child in children(template)])
+
+
+def fingerprint(point: Point, node: Node) -> tuple[object, ...] | None:
+    """Equal for two formulas that are the same function, or two equalities between the same functions."""
+    if isinstance(node, Comparison):
+        return tuple(fingerprint(point, Sum((a, Neg(b)))) or (a, b) for a, b in pairwise(node.operands))
+    if isinstance(node, And | Or):
+        return tuple(fingerprint(point, child) for child in node.conditions)
+    values = point(node) + np.zeros((1, max(value.shape[-1] for value in point.values.values())))
+    return tuple(f"{v:.8e}" if abs(v) > 1e-13 else "0" for v in values[0]) if np.isfinite(values).any() else None

@@ -1,0 +1,114 @@
+"""Finds the parts in which two formulas differ, and puts the difference into words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from verify.formulas import to_text
+from verify.formulas.tree import Comparison, Inverse, Neg, Node, Product, Sum, children, with_children
+
+Path = tuple[int, ...]
+LONGEST_QUOTE = 90
+
+
+@dataclass(frozen=True)
+class Change:
+    """Neighbouring parts of the printed formula, and those that take their place. One of the two may be empty."""
+
+    old: tuple[tuple[Path, Node], ...]
+    new: tuple[tuple[Path, Node], ...]
+    within: Node | None = None
+    """The sum or product to which they belong."""
+    around: Node | None = None
+    """The printed part that holds them."""
+
+
+def _alike(old: Node, new: Node) -> bool:
+    """Whether the two are the same but for their children."""
+    if isinstance(old, Comparison) and len(children(old)) != len(children(new)):
+        return False
+    return type(old) is type(new) and bool(children(old)) and with_children(old, children(new)) == new
+
+
+def _listed(node: Node, path: Path, kind: type) -> list[tuple[Path, Node]]:
+    return [((*path, i), child) for i, child in enumerate(children(node))] if type(node) is kind else [(path, node)]
+
+
+def changes(
+    old: Node, new: Node, old_path: Path = (), new_path: Path = (), within: Node | None = None
+) -> Iterator[Change]:
+    if old == new:
+        return
+    grown = next((a for a, b in ((old, new), (new, old)) if isinstance(a, Sum | Product) and b in children(a)), None)
+    if grown is None and not _alike(old, new):
+        yield Change(((old_path, old),), ((new_path, new),), within, within)
+        return
+    if grown is None:
+        before, after = _listed(old, old_path, type(old)), _listed(new, new_path, type(new))
+    else:
+        before = _listed(old, old_path, type(old)) if grown is old else [(old_path, old)]
+        after = _listed(new, new_path, type(new)) if grown is new else [(new_path, new)]
+    parent = grown or old
+    matcher = SequenceMatcher(None, [node for _, node in before], [node for _, node in after], autojunk=False)
+    for tag, i, j, k, l in matcher.get_opcodes():
+        if tag != "equal" and j - i == l - k:
+            for (p, a), (q, b) in zip(before[i:j], after[k:l], strict=True):
+                yield from changes(a, b, p, q, parent)
+        elif tag != "equal":
+            yield Change(tuple(before[i:j]), tuple(after[k:l]), parent, old)
+
+
+def marks(old: Node, new: Node) -> tuple[tuple[Path, ...], tuple[Path, ...]]:
+    found = list(changes(old, new))
+    return tuple(p for change in found for p, _ in change.old), tuple(p for change in found for p, _ in change.new)
+
+
+def _quoted(parts: tuple[tuple[Path, Node], ...], within: Node | None) -> str:
+    nodes = tuple(node for _, node in parts)
+    if len(nodes) > 1 and isinstance(within, Sum | Product):
+        return to_text(type(within)(nodes))
+    return ", ".join(map(to_text, nodes))
+
+
+def _worded(change: Change) -> str:
+    old, new = _quoted(change.old, change.within), _quoted(change.new, change.within)
+    around = to_text(change.around) if change.around else ""
+    if not old or not new:
+        part = (change.old or change.new)[0][1]
+        fault = "should not be there" if old else "is missing"
+        if around and len(around) <= LONGEST_QUOTE:
+            fault = f"should not be in {around}" if old else f"is missing from {around}"
+        if isinstance(change.within, Sum):
+            return f"the term {old or new} {fault}"
+        return (
+            f"the divisor {to_text(part.operand)} {fault}"
+            if isinstance(part, Inverse)
+            else f"the factor {old or new} {fault}"
+        )
+    (_, a), (_, b) = change.old[0], change.new[0]
+    if len(change.old) == len(change.new) == 1:
+        if b == Neg(a) or a == Neg(b):
+            signs = ("−", "+") if b == Neg(a) else ("+", "−")
+            return f"the sign before {to_text(a if b == Neg(a) else b)} should be {signs[0]}, not {signs[1]}"
+        if (
+            isinstance(a, Comparison)
+            and isinstance(b, Comparison)
+            and a.operands == b.operands
+            and len(old) > LONGEST_QUOTE
+        ):
+            return "the inequality should point the other way"
+    if not children(a) and 0 < len(around) <= LONGEST_QUOTE:
+        return f"the {old} in {around} should be {new}"
+    return f"{old} should be {new}"
+
+
+def described(old: Node, new: Node) -> str:
+    """A clause such as ``the sign before mu*Q should be −, not +``."""
+    found = list(changes(old, new))
+    if len(found) == 1 and len(words := _worded(found[0])) <= 3 * LONGEST_QUOTE:
+        return words
+    if len(to_text(old)) <= LONGEST_QUOTE:
+        return f"{to_text(old)} should be {to_text(new)}"
+    return " and ".join(map(_worded, found)) if len(found) == 2 else f"it should be {to_text(new)}"

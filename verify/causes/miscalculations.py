@@ -1,0 +1,126 @@
+"""Says how a wrong number could have come about. Each account is a fact about the arithmetic, not about the authors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from verify.audit import Finding
+from verify.causes.probes import HOLDS, Part, Probe, tested, true_values
+from verify.causes.screening import Screen
+from verify.causes.sites import claim_named, formula_at, reached
+from verify.causes.stock import other_values
+from verify.claims.case import nodes_in
+from verify.claims.wording import listed
+from verify.digits import Digits, decimal
+from verify.formulas import to_text
+from verify.formulas.tree import Name, Neg, Node, Number
+from verify.paper import Claim, Paper
+
+LEAST_DIGITS = 3
+"""With fewer, some other value would fit by chance."""
+MOST_VALUES = 2
+
+
+def _true_value(screen: Screen, claim: Claim, probe: Probe, part: Part) -> Fraction | None:
+    if claim.kind in ("relation", "characteristic_polynomial", "eigenvalues"):
+        return None
+    facts = screen.facts(probe.place)
+    value = float(true_values(claim, part, facts, facts.point.letting(claim.let))[0][0, 0])
+    return Fraction(value) if np.isfinite(value) else None
+
+
+def _slips(digits: Digits, true: Fraction) -> Iterator[str]:
+    once = decimal(true, digits.significant + 1, trim=False)
+    if Fraction(digits.like(Fraction(once))) == digits.value:
+        yield f"Rounding twice, through {once}, gives {digits.text}."
+    if digits.significant < 2 or digits.is_one_unit_from(true):
+        return
+    if digits.admits(-true):
+        yield "The digits are right, and only the sign differs."
+    for shift in (s for s in range(-6, 7) if s and digits.admits(true * Fraction(10) ** s)):
+        yield f"The digits are right, and the value is out by a factor of {10 ** abs(shift)}."
+    right, text = digits.like(true), digits.text
+    if len(right) == len(text) and digits.significant >= LEAST_DIGITS:
+        places = [i for i, (a, b) in enumerate(zip(right, text, strict=True)) if a != b]
+        if len(places) == 1:
+            yield "It differs in one digit only."
+        elif len(places) == 2 and places[1] == places[0] + 1 and sorted(right) == sorted(text):
+            yield "Two neighbouring digits are exchanged."
+
+
+def _other_scenarios(screen: Screen, claim: Claim, probe: Probe) -> Iterator[str]:
+    own = screen.paper.scenarios[claim.scenario or ""]
+    fitting = [
+        name
+        for name, scenario in screen.paper.scenarios.items()
+        if name != own.name
+        and scenario.model == own.model
+        and scenario.values.keys() >= own.values.keys()
+        and (tested(claim, probe, screen.facts(replace(probe.place, scenario=name))) == HOLDS).all()
+    ]
+    if fitting:
+        yield f"It is what the values of scenario {' or '.join(fitting[:3])} give."
+
+
+def _rounded_steps(screen: Screen, claim: Claim, probe: Probe) -> Iterator[str]:
+    definitions = {**screen.paper.printed_models[claim.model].definitions, **claim.let}
+    inner = [definitions.get(getattr(node, "name", ""), node) for node in nodes_in(claim.of)]
+    steps = [name for name in definitions if name in reached(inner, definitions)]
+    for places in range(1, 7) if steps else ():
+        facts = screen.facts(probe.place)
+        point, rounded = facts.point.letting(claim.let), dict[str, Node]()
+        for name in steps:
+            rounded[name] = (
+                Number(f"{abs(value):.{places}f}") if np.isfinite(value := point(Name(name))[0, 0]) else Name("")
+            )
+            rounded[name] = Neg(rounded[name]) if value < 0 else rounded[name]
+        if (tested(replace(claim, let={**claim.let, **rounded}), probe, facts) == HOLDS).all():
+            yield f"It is what comes of rounding {listed(steps)} to {places} decimal{'s' * (places > 1)} first."
+            return
+
+
+def _other_values(screen: Screen, probe: Probe, wrong: list[Part]) -> Iterator[str]:
+    """Few digits are matched only against the values that the paper itself gives; more, against misprints too."""
+    digits = sum(part.digits.significant for part in wrong if part.digits)
+    found = []
+    for site in (site for site in screen.reach[probe.claim] if site.section == "scenarios"):
+        elsewhere = {v for scenario in screen.paper.scenarios.values() for v in scenario.values.get(site.name, ())}
+        allowed = elsewhere if digits == LEAST_DIGITS else other_values(screen.paper, site)
+        found += [
+            f"{site.name} = {to_text(fit.edit.formula)} in place of {to_text(formula_at(screen.paper, site))}"
+            for fit in screen.fits(site)
+            if fit.mends.issuperset(wrong) and (digits > LEAST_DIGITS + 1 or fit.edit.formula in allowed)
+        ]
+    if 0 < len(found) <= MOST_VALUES:
+        yield f"It fits {', or '.join(found)}."
+
+
+def _accounts(screen: Screen, probe: Probe) -> Iterator[str]:
+    claim = claim_named(screen.paper, probe.claim)
+    wrong = [part for part in probe.parts if part not in screen.holding]
+    numbers = [part.digits for part in wrong if part.digits]
+    if len(numbers) < len(wrong):
+        return
+    true = _true_value(screen, claim, probe, wrong[0]) if len(wrong) == 1 else None
+    slips = list(_slips(numbers[0], true)) if true else []
+    if sum(number.significant for number in numbers) >= LEAST_DIGITS:
+        yield from _other_scenarios(screen, claim, probe)
+        yield from (slip for slip in slips if slip.startswith("Rounding"))
+        yield from _rounded_steps(screen, claim, probe)
+        if not (true and numbers[0].is_one_unit_from(true)):
+            yield from _other_values(screen, probe, wrong)
+    yield from slips
+
+
+def accounts(paper: Paper, findings: Mapping[str, Finding]) -> dict[str, str]:
+    """For each of some refuted claims whose wrong parts are numbers, the likeliest account, where there is one."""
+    found = {}
+    with np.errstate(all="ignore"):
+        for claim in (claim for claim in paper.claims if claim.scenario and claim.id in findings):
+            screen = Screen.of(paper, {claim.id: findings[claim.id]})
+            found[claim.id] = next((text for probe in screen.probes for text in _accounts(screen, probe)), "")
+    return found

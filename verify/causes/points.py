@@ -1,0 +1,185 @@
+"""The sample points at which edits are tried: random or printed parameter values, and equilibria by Newton's method."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from verify.causes.floats import Array, Point, stacked
+from verify.causes.sites import reached
+from verify.claims.case import nodes_in
+from verify.formulas.tree import Node, names
+from verify.paper import Paper, PrintedModel
+
+SAMPLES, CANDIDATES, STARTS = 4, 48, 16
+NEWTON_STEPS, STEPS_UNDER_EDITS, GUARDED_STEPS = 40, 14, 6
+ENDEMIC, DISEASE_FREE = "endemic", "disease-free"
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a claim is evaluated. Claims with one place share their points."""
+
+    model: str
+    scenario: str | None
+    at: str | None
+    fixed: tuple[tuple[str, Node], ...] = ()
+    """The names that the claim's hypothesis sets."""
+    near: tuple[tuple[str, float], ...] = ()
+    """Printed coordinates, from which to look for the equilibrium."""
+
+
+def _draw(name: str, model: PrintedModel, count: int) -> Array:
+    """Values below 1 suit a rate and a proportion alike. They depend on the name alone, so results repeat."""
+    share = 0.95 * 0.1 ** np.random.default_rng(zlib.crc32(name.encode())).random((1, count))
+    low, high = (bounds.low, bounds.high) if (bounds := model.ranges.get(name)) else (0, None)
+    if low is None:
+        return share if high is None or high >= 1 else float(high) - share
+    return float(low) + share * (1 if high is None else float(high - low))
+
+
+def _solved(matrix: Array, vector: Array) -> Array:
+    """A nudge off singularity lets a state with a continuum of equilibria stay where it is."""
+    size = matrix.shape[-1]
+    matrix = np.nan_to_num(matrix, nan=0, posinf=0, neginf=0)
+    nudge = (1e-13 * abs(matrix).max(axis=-1, keepdims=True) + 1e-100) * np.diag(1 + np.sqrt(np.arange(size)) / 7)
+    return np.linalg.solve(matrix - nudge, vector[..., None])[..., 0]
+
+
+def solved_for(matrix: Array, right: Array) -> Array:
+    """matrix⁻¹·right, which is huge or NaN where the matrix is singular."""
+    return stacked([_solved(matrix, right[..., column]) for column in range(right.shape[-1])])
+
+
+def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEPS) -> Point:
+    """The point with its states moved to an equilibrium of the kind, or NaN where none was found.
+
+    An endemic point may have negative coordinates: an identity that holds at the positive ones holds there too.
+    """
+    states, free = list(model.equations), list(model.equations)
+    if at == DISEASE_FREE:
+        point = point.moved(dict.fromkeys(model.infected, np.zeros((1, 1))))
+        picked = {} if model.disease_free is None else model.disease_free
+        point = point.moved({state: point(formula) for state, formula in picked.items()})
+        free = [state for state in states if state not in model.infected and state not in picked]
+    rates, infected = [model.equations[state] for state in free], np.isin(free, model.infected)
+    done = np.ones((1, 1), dtype=bool)
+    for count in range(steps if free else 0):
+        x, gaps = stacked([point.values[state] for state in free]), stacked([point(rate) for rate in rates])
+        if count < 2 and at == DISEASE_FREE and not (abs(gaps) > 1e-12 * abs(x).max(axis=-1, keepdims=True)).any():
+            done = np.isfinite(gaps).all(axis=-1)
+            break
+        matrix = point.jacobian(rates, free)
+        if at == ENDEMIC:  # dividing the infected equations by the number infected removes the disease-free root
+            total = x[..., infected].sum(axis=-1, keepdims=True)
+            matrix = matrix - (gaps * infected / total)[..., :, None] * infected
+        step = _solved(matrix, gaps)
+        new = np.maximum(x - step, x / 8) if count < GUARDED_STEPS and at == ENDEMIC else x - step
+        size = abs(new).max(axis=-1)
+        new = np.where((size < 1e14)[..., None], new, np.nan)
+        done = (abs(step).max(axis=-1) <= 1e-9 * size) & (size < 1e14)
+        point = point.moved({state: new[..., i] for i, state in enumerate(free)})
+        if (done | ~np.isfinite(size)).all():
+            break
+    x = stacked([point.values[state] for state in states])
+    size = abs(x).max(axis=-1)
+    done = done & (abs(stacked([point(rate) for rate in model.equations.values()])).max(axis=-1) <= 1e-8 * size)
+    if at == ENDEMIC:
+        done = done & (abs(x[..., infected]).max(axis=-1) > 1e-9 * size)
+    x = np.where(done[..., None], np.where(abs(x) < 1e-14 * size[..., None], 0, x), np.nan)
+    return point.moved({state: x[..., i] for i, state in enumerate(states)})
+
+
+class Points:
+    """A paper's sample points. Under an edit, each equilibrium is looked for from where it was without it."""
+
+    def __init__(self, paper: Paper) -> None:
+        self._paper = paper
+        self._known: dict[Place, tuple[Mapping[str, Array], Mapping[str, Array]]] = {}
+
+    def at(
+        self,
+        place: Place,
+        paper: Paper,
+        *,
+        moves: bool = False,
+        samples: int = SAMPLES,
+        pinned: Mapping[str, Node] | None = None,
+    ) -> Point:
+        """``paper`` is the paper under some edits, and ``moves`` says whether they can move an equilibrium.
+
+        ``pinned`` are disease-free coordinates that the edits must keep true, which saves solving for them.
+        """
+        if place not in self._known:
+            self._known[place] = self._chosen(place)
+        model = paper.printed_models[place.model]
+        values = self._known[place][moves]
+        point = self._given(place, paper, {name: value[:, :samples] for name, value in values.items()})
+        if place.at is None:
+            return point
+        point.follow = partial(settled, model=model, at=place.at)
+        if not moves:
+            return point
+        model = replace(model, disease_free={**(model.disease_free or {}), **(pinned or {})})
+        return settled(point, model, place.at, STEPS_UNDER_EDITS)
+
+    @staticmethod
+    def _given(place: Place, paper: Paper, values: Mapping[str, Array]) -> Point:
+        model = paper.printed_models[place.model]
+        point = Point(model.equations, model.definitions, values)
+        if place.scenario:
+            scenario = paper.scenarios[place.scenario]
+            given = {name: point(own[0]) for name, own in scenario.values.items() if name not in model.equations}
+            orders = (name for order in model.order.values() for name in names(order))
+            point = point.moved(given | {name: point(order) for name in orders for order in scenario.orders[:1]})
+        for name, formula in place.fixed:
+            point = point.moved({name: point(formula)})
+        return point
+
+    def _chosen(self, place: Place) -> tuple[Mapping[str, Array], Mapping[str, Array]]:
+        """The values at the equilibrium, and the same with a start wherever none was found."""
+        model = self._paper.printed_models[place.model]
+        used = {*model.parameters, *model.equations, *self._paper.undefined, *reached(nodes_in(model.order), {})}
+        count = CANDIDATES if place.at == ENDEMIC or model.assume is not None else SAMPLES
+        values = {name: _draw(name, model, count) for name in used}
+        if place.scenario and place.at == ENDEMIC:
+            values = {name: value[:, :1] for name, value in values.items()}
+            values |= self._starts(place, model)
+        elif place.at == DISEASE_FREE:
+            values |= {state: 1e3 * values[state] for state in model.equations}  # above any carrying capacity
+        start = self._given(place, self._paper, values)
+        point = settled(start, model, place.at) if place.at else start
+        x = stacked([point.values[state] for state in model.equations])[0]
+        merit = np.isfinite(x).all(axis=-1) * 1.0 + (x >= 0).all(axis=-1)
+        merit = merit + 4 * (True if model.assume is None else start(model.assume)[0])
+        best = np.argsort(
+            -np.broadcast_to(merit, (STARTS if place.scenario and place.at == ENDEMIC else count,)), kind="stable"
+        )
+        best = best[: 1 if place.scenario and place.at == ENDEMIC else SAMPLES]
+
+        def chosen(value: Array) -> Array:
+            return value if value.shape[-1] == 1 else value[:, best]
+
+        found = {name: chosen(value) for name, value in point.values.items()}
+        starts = {
+            state: np.where(found[state] >= 0, found[state], chosen(start.values[state])) for state in model.equations
+        }
+        return found, found | starts | {state: np.full((1, 1), value) for state, value in place.near}
+
+    def _starts(self, place: Place, model: PrintedModel) -> dict[str, Array]:
+        """The printed coordinates first, and then shares of the disease-free population."""
+        empty = self.at(replace(place, at=DISEASE_FREE, near=()), self._paper, samples=1)
+        size = np.nan_to_num(max(float(empty.values[state][0, 0]) for state in model.equations), nan=1.0) or 1.0
+        starts = {}
+        for state in model.equations:
+            shares = _draw(state, replace(model, ranges={}), STARTS)
+            starts[state] = (
+                float(np.nan_to_num(empty.values[state][0, 0])) or size ** (np.arange(STARTS) % 2) / 3
+            ) * shares
+        for state, value in place.near:
+            starts[state][0, :2] = value
+        return starts

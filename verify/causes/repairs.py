@@ -1,0 +1,152 @@
+"""Confirms proposed edits exactly, and audits the mended paper where they can change a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from verify.audit import Finding, Verdict
+from verify.causes.search import Proposal, propose
+from verify.causes.sites import Edit, Site, edited, sites_under
+from verify.claims.fairness import is_theorem
+from verify.examining import examine, scenario_readings
+from verify.paper import Claim, Paper
+from verify.scenarios.readings import Readings
+from verify.steps import Runner, StepError
+
+ATTEMPTS = 3
+MOST_TIES_TRIED = 4
+
+Findings = Mapping[str, Finding]
+
+
+@dataclass(frozen=True)
+class Mending:
+    """A paper after its confirmed edits."""
+
+    paper: Paper
+    readings: Readings
+    findings: Findings
+    """Of every claim."""
+    rejudged: Collection[str] = ()
+    made: Sequence[Proposal] = ()
+    tied: Sequence[Proposal] = ()
+    """Confirmed too, but not made, since there is no choosing among their options."""
+
+
+def with_values(paper: Paper, readings: Readings) -> Paper:
+    """The paper with the values as they are read, less the claims that have more than one reading.
+
+    Only a value that is printed, and printed once, keeps the site at which it can be edited.
+    """
+    scenarios = {}
+    for name, scenario in paper.scenarios.items():
+        values = {key: (value,) for key, value in readings[name][0].values.items()}
+        written = {key: by for key, by in scenario.written_by.items() if len(scenario.values.get(key[1], ())) == 1}
+        scenarios[name] = replace(scenario, values=values, written_by=written)
+    doubled = {name for name, own in readings.items() if len(own) > 1}
+    claims = tuple(claim for claim in paper.claims if claim.scenario not in doubled)
+    return replace(paper, scenarios=scenarios, claims=claims, text="")
+
+
+def reaching(paper: Paper, sites: Iterable[Site]) -> list[Claim]:
+    wanted = set(sites)
+    return [claim for claim in paper.claims if not wanted.isdisjoint(sites_under(paper, claim))]
+
+
+def _by_id(findings: Iterable[Finding]) -> dict[str, Finding]:
+    return {finding.id: finding for finding in findings}
+
+
+def _helps(proposal: Proposal, before: Findings, after: Findings) -> bool:
+    """Whether the exact verdicts bear out what the numbers promised."""
+    settled = {after[claim].verdict for claim in proposal.settles}
+    if settled:
+        return Verdict.CONFIRMED in settled and Verdict.REFUTED not in settled
+    return any(0 < len(after[c].differences) < len(before[c].differences) for c in proposal.mends)
+
+
+def _breaks(proposal: Proposal, paper: Paper, before: Findings, after: Findings) -> bool:
+    """A theorem may turn out false on the mended model. A printed formula may not, unless it carries the error."""
+    return any(
+        not is_theorem(claim)
+        and claim.id not in proposal.carried
+        and claim.id in after
+        and (before[claim.id].verdict, after[claim.id].verdict) == (Verdict.CONFIRMED, Verdict.REFUTED)
+        for claim in reaching(paper, [edit.site for edit in proposal.options])
+    )
+
+
+def _narrowed(proposal: Proposal, paper: Paper, readings: Readings, run: Runner) -> Proposal:
+    """Of tied edits, those under which the fewest of the paper's inequalities fail."""
+    claims = reaching(paper, [edit.site for edit in proposal.options])
+    claims = [claim for claim in claims if claim.kind == "relation" and is_theorem(claim)]
+    if not claims or not 1 < len(proposal.options) <= MOST_TIES_TRIED or proposal.options[0].site.section != "models":
+        return proposal
+    failures = [
+        sum(f.verdict is Verdict.REFUTED for f in examine(edited(paper, [edit]), claims, readings, run, quick=True))
+        for edit in proposal.options
+    ]
+    kept = (edit for edit, count in zip(proposal.options, failures, strict=True) if count == min(failures))
+    return replace(proposal, options=tuple(kept))
+
+
+def _tried(
+    paper: Paper, readings: Readings, before: Findings, proposals: Sequence[Proposal], run: Runner
+) -> Mending | list[Edit]:
+    """The mending, or the edits that the exact verdicts reject."""
+    made = [proposal for proposal in proposals if len(proposal.options) == 1]
+    edits = [proposal.options[0] for proposal in made]
+    mended = edited(paper, edits)
+    touched = {claim.id for own in (paper, mended) for claim in reaching(own, [edit.site for edit in edits])}
+    reread = any(claim.scenario and claim.id in touched for claim in paper.claims)
+    new = scenario_readings(mended, run) if reread else readings
+    changed = {name for name in new if [one.values for one in new[name]] != [one.values for one in readings[name]]}
+    claims = [claim for claim in paper.claims if claim.id in touched or claim.scenario in changed]
+    after = _by_id(
+        examine(mended, [c for c in claims if not is_theorem(c) or any(c.id in p.mends for p in made)], new, run)
+    )
+    known = {**before, **after}
+    if failed := [p.options[0] for p in made if not _helps(p, before, known) or _breaks(p, paper, before, after)]:
+        return failed
+    tied = []
+    for proposal in (own for own in proposals if len(own.options) > 1):
+        own = [claim for claim in paper.claims if claim.id in proposal.mends]
+        trials = {edit: edited(mended, [edit]) for edit in proposal.options[:MOST_TIES_TRIED]}
+        failed += [
+            edit
+            for edit, trial in trials.items()
+            if not _helps(proposal, known, _by_id(examine(trial, own, _with_edit(new, trial, edit), run, quick=True)))
+        ]
+        tied.append(proposal)
+    if failed:
+        return failed
+    after |= _by_id(examine(mended, [claim for claim in claims if claim.id not in after], new, run))
+    return Mending(mended, new, {**before, **after}, frozenset(after), made, tied)
+
+
+def _with_edit(readings: Readings, paper: Paper, edit: Edit) -> Readings:
+    heirs = {name for name, own in paper.scenarios.items() if own.written_by.get(edit.site.path) == edit.site.owner}  # type: ignore[arg-type]
+    return {
+        name: tuple(replace(one, values={**one.values, edit.site.name: edit.formula}) for one in own)
+        if name in heirs
+        else own
+        for name, own in readings.items()
+    }
+
+
+def mend(paper: Paper, readings: Readings, findings: Findings, run: Runner) -> Mending:
+    """The paper as it stands, if no edit of its models or values is confirmed."""
+    suspect = paper.undefined or any(finding.verdict is Verdict.REFUTED for finding in findings.values())
+    fitted = [claim.id for claim in paper.claims if claim.scenario and readings[claim.scenario][0].inferences]
+    barred: list[Edit] = []
+    for _ in range(ATTEMPTS if suspect else 0):
+        try:
+            proposals = run("searching for typos", propose, with_values(paper, readings), findings, fitted, barred)
+        except StepError:
+            break
+        outcome = _tried(paper, readings, findings, [_narrowed(own, paper, readings, run) for own in proposals], run)
+        if isinstance(outcome, Mending):
+            return outcome
+        barred += outcome
+    return Mending(paper, readings, findings)

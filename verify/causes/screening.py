@@ -1,0 +1,213 @@
+"""Scores every single edit of one formula against the probes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from itertools import compress, groupby
+
+import numpy as np
+
+from verify.audit import Finding, Verdict
+from verify.causes.edits import REWRITING, Family, cancellations
+from verify.causes.floats import Array, Varied, fingerprint
+from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points
+from verify.causes.probes import FAILS, HOLDS, Facts, Part, Probe, probe_of, split_of, tested
+from verify.causes.sites import Edit, Site, claim_named, drives, edited, formula_at, reached, sites_under, with_formula
+from verify.causes.stock import families_at, paper_parts
+from verify.formulas import Node
+from verify.paper import Paper
+
+MOST_EDITS = 60_000
+"""Of one formula. Past this, the largest edits are left out."""
+MOST_CELLS = 3_000_000
+"""Edits times Jacobian entries in one pass through Newton's method; past this, likewise."""
+MOST_KEPT = 40
+
+
+@dataclass(frozen=True)
+class Fit:
+    """An edit that mends some parts and breaks none."""
+
+    edit: Edit
+    mends: frozenset[Part]
+
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        """Lower is better: the most claims, then the most parts of them, then the smallest edit."""
+        return -len({part.claim for part in self.mends}), -len(self.mends), int(self.edit.cost)
+
+
+def best_of(fits: Iterable[Fit]) -> list[Fit]:
+    """The best fit, and those that do exactly as much with an edit as small."""
+    ranked = sorted(fits, key=lambda fit: (fit.rank, fit.edit.cost))
+    return [fit for fit in ranked if fit.rank == ranked[0].rank and fit.mends == ranked[0].mends]
+
+
+def _effort(probe: Probe) -> tuple[int, bool, bool, str]:
+    place = probe.place
+    return (None, DISEASE_FREE, ENDEMIC).index(place.at), place.scenario is not None, probe.spectral, repr(place)
+
+
+def _smallest(varied: Varied, most: int) -> Array:
+    keep = np.zeros(len(varied), dtype=bool)
+    keep[np.argsort(varied.costs, kind="stable")[:most]] = True
+    return keep
+
+
+class Screen:
+    """A paper whose scenarios have one value for each parameter, with the probes of its claims."""
+
+    def __init__(self, paper: Paper, probes: Sequence[Probe]) -> None:
+        self.paper, self.probes = paper, sorted(probes, key=_effort)
+        self.points = Points(paper)
+        self._split = cache(partial(split_of, paper))
+        self._harmless: dict[object, Varied] = {}
+
+    @staticmethod
+    def of(paper: Paper, findings: Mapping[str, Finding]) -> Screen:
+        """A probe that contradicts an exact verdict has missed a convention, and is left out."""
+        testable = (claim for claim in paper.claims if claim.id in findings and not findings[claim.id].missing)
+        screen = Screen(paper, [probe for claim in testable if (probe := probe_of(paper, claim))])
+        wrong = {True: Verdict.REFUTED, False: Verdict.CONFIRMED}
+        screen.probes = [
+            probe
+            for probe in screen.probes
+            if findings[probe.claim].verdict is not wrong[screen.holding.issuperset(probe.parts)]
+        ]
+        screen.holding &= {part for probe in screen.probes for part in probe.parts}
+        return screen
+
+    def after(self, edits: Iterable[Edit]) -> Screen:
+        """An edit that broke a claim before these were made is not tried again."""
+        screen = Screen(edited(self.paper, edits), self.probes)
+        screen._harmless, screen._known_parts = dict(self._harmless), self._known_parts
+        return screen
+
+    @cached_property
+    def failing(self) -> list[Part]:
+        return [part for probe in self.probes for part in probe.parts if part not in self.holding]
+
+    def facts(self, place: Place, paper: Paper | None = None, *, moves: bool = False, samples: int = SAMPLES) -> Facts:
+        paper = paper or self.paper
+        point = self.points.at(
+            place, paper, moves=moves, samples=samples, pinned=self._pinned(place) if moves else None
+        )
+        return Facts(point, paper.printed_models[place.model], partial(self._split, place.model))
+
+    def _pinned(self, place: Place) -> Mapping[str, Node]:
+        """The disease-free coordinates that the paper prints, where they hold for all values."""
+        model, found = self.paper.printed_models[place.model], {}
+        for probe in self.probes if place.at == DISEASE_FREE else ():
+            claim = claim_named(self.paper, probe.claim)
+            if claim.kind != "equilibrium" or claim.at != DISEASE_FREE or claim.let or claim.when or claim.scenario:
+                continue
+            own = self.paper.printed_models[claim.model]
+            if (own.equations, own.disease_free) == (model.equations, model.disease_free) and self.holding.issuperset(
+                probe.parts
+            ):
+                used = {state: reached([node], own.definitions) for state, node in claim.printed.items()}
+                shared = {name for name, node in own.definitions.items() if model.definitions.get(name) == node}
+                known = {*shared, *model.parameters, *reached(model.order.values(), {})}
+                found |= {state: node for state, node in claim.printed.items() if used[state] <= known}
+        return found
+
+    @cached_property
+    def holding(self) -> frozenset[Part]:
+        found = set()
+        for place, probes in groupby(self.probes, lambda probe: probe.place):
+            facts = self.facts(place)
+            for probe in probes:
+                statuses = tested(claim_named(self.paper, probe.claim), probe, facts)[0]
+                found.update(part for part, status in zip(probe.parts, statuses, strict=True) if status == HOLDS)
+        return frozenset(found)
+
+    @cached_property
+    def reach(self) -> dict[str, list[Site]]:
+        return {probe.claim: sites_under(self.paper, claim_named(self.paper, probe.claim)) for probe in self.probes}
+
+    @cached_property
+    def _known_parts(self) -> dict[Node, frozenset[str]]:
+        return paper_parts(self.paper)
+
+    def fits(self, site: Site, *, excused: Collection[str] = (), more: Iterable[Family] = ()) -> list[Fit]:
+        """The best edits of a site, one for each function. The ``excused`` claims may break."""
+        own = site.section == "claims"
+        probes = [p for p in self.probes if (p.claim == site.owner if own else site in self.reach[p.claim])]
+        moves = site.section == "scenarios" or drives(self.paper, site)
+        key = (site, formula_at(self.paper, site), frozenset(excused))
+        failing = [probe for probe in probes if not self.holding.issuperset(probe.parts)]
+        quick = all(probe.place.at != ENDEMIC for probe in failing)
+        if fresh := (varied := self._harmless.get(key)) is None:
+            varied = Varied(key[1], [*more, *families_at(self.paper, site, self._known_parts)])
+            varied = varied.only(_smallest(varied, MOST_EDITS)) if len(varied) > MOST_EDITS else varied
+        guards = [p for p in probes if p.place.at != ENDEMIC and p.claim not in excused and not own]
+        if fresh or not quick:
+            guards = [probe for probe in guards if self.holding.intersection(probe.parts)]
+            varied = self._harmless[key] = self._sift(site, varied, guards, (), moves, 1)[0]
+        if quick and len(varied) > MOST_KEPT:
+            varied, mended = self._sift(site, varied, failing, excused, moves, 1)
+            varied = varied.only(np.any([np.zeros(len(varied), dtype=bool), *mended.values()], axis=0))
+        varied, mended = self._sift(site, varied, probes, excused, moves, SAMPLES)
+        if not len(varied):
+            return []
+        parts, table = list(mended), np.stack(list(mended.values()), axis=-1)
+        rows = np.lexsort((varied.costs, -table.sum(axis=-1)))[:MOST_KEPT]
+        fits: dict[object, Fit] = {}
+        for row in rows:
+            edit = Edit(site, varied.edit(row), float(varied.costs[row]))
+            if cancellations(edit.formula) > cancellations(varied.formula):
+                continue
+            fit = fits.setdefault(key := self._function(edit), Fit(edit, frozenset(compress(parts, table[row]))))
+            if edit.cost % 1 < fit.edit.cost % 1 and edit.cost < REWRITING:  # a plainer way to write the same thing
+                fits[key] = Fit(replace(edit, cost=int(fit.edit.cost) + edit.cost % 1), fit.mends)
+        return list(fits.values())
+
+    def _function(self, edit: Edit) -> object:
+        """The same for edits that give the same function of the names."""
+        site = edit.site
+        claim = claim_named(self.paper, site.owner) if site.section == "claims" else None
+        model = (
+            claim.model if claim else site.owner if site.section == "models" else next(iter(self.paper.printed_models))
+        )
+        point = self.points.at(Place(model, None, None), self.paper).letting(claim.let if claim else {})
+        point = point.moved({claim.variable: np.full((1, 1), 0.731)}) if claim and claim.variable else point
+        value = fingerprint(point, edit.formula)
+        return edit.formula if value is None else value
+
+    def _sift(
+        self, site: Site, varied: Varied, probes: Sequence[Probe], excused: Collection[str], moves: bool, samples: int
+    ) -> tuple[Varied, dict[Part, Array]]:
+        """The edits that break nothing, and which of them mend each part. The cheapest places come first.
+
+        With one sample this only weeds out; with more, an edit that mends nothing is dropped too.
+        """
+        mended: dict[Part, Array] = {}
+        places = [(key[0], list(own)) for key, own in groupby(probes, lambda probe: (probe.place, probe.spectral))]
+        for index, (place, own) in enumerate(places):
+            most = MOST_CELLS // (samples * len(self.paper.printed_models[place.model].equations) ** 2)
+            if moves and len(varied) > most:
+                keep = _smallest(varied, most)
+                varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
+            if not len(varied):
+                break
+            paper, keep = with_formula(self.paper, site, varied), np.ones(len(varied), dtype=bool)
+            facts = self.facts(place, paper, moves=moves, samples=samples)
+            if place.at == DISEASE_FREE and any(
+                self.holding.intersection(p.parts) and p.claim not in excused for p in own
+            ):
+                keep &= np.isfinite(facts.point.values[next(iter(facts.model.equations))]).any(axis=-1)
+            for probe in own:
+                statuses = tested(claim_named(paper, probe.claim), probe, facts)
+                for part, status in zip(probe.parts, statuses.T, strict=True):
+                    if part not in self.holding:
+                        mended[part] = np.broadcast_to(status == HOLDS, keep.shape)
+                    elif probe.claim not in excused:
+                        keep &= status != FAILS if place.at == ENDEMIC or samples == 1 else status == HOLDS
+            waiting = (probe for _, later in places[index + 1 :] for probe in later)
+            if samples > 1 and all(self.holding.issuperset(probe.parts) for probe in waiting):
+                keep &= np.any([~np.ones_like(keep), *mended.values()], axis=0)
+            if not keep.all():
+                varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
+        return (varied if mended or samples == 1 else Varied(varied.formula, [])), mended

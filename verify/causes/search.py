@@ -1,0 +1,230 @@
+"""Proposes the edits of equations, definitions and values that explain the most refutations."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from verify.audit import Finding, Verdict
+from verify.causes.edits import REWRITING, Family
+from verify.causes.probes import Part
+from verify.causes.screening import Fit, Screen, best_of
+from verify.causes.sites import (
+    Edit,
+    Site,
+    claim_named,
+    drives,
+    formula_at,
+    is_repeated,
+    reached,
+    sites_under,
+    uses_equations,
+)
+from verify.causes.structure import improvement
+from verify.formulas.tree import Name, names, substitute
+from verify.paper import Paper
+
+MOST_TYPOS = 5
+MOST_TENTATIVE = 2
+"""Edits with too little evidence of their own, followed up in case a second typo hides the rest of it."""
+MOST_TIES = 8
+TELLING_DIGITS = 6
+"""Thousands of edits are tried, so fewer printed digits than this could be matched by chance."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    options: tuple[Edit, ...]
+    """Several where they fit equally well."""
+    mends: tuple[str, ...]
+    """The claims with a part that holds only with the edit."""
+    settles: tuple[str, ...]
+    """Those of them in which no part then fails."""
+    carried: tuple[str, ...] = ()
+    """Claims that were worked out from the wrong formula, and hold only of it."""
+    later_work: bool = False
+    """Whether other results in the paper show that the right form was used."""
+
+
+def _are_telling(parts: Collection[Part]) -> bool:
+    """Whether they could not all fit by chance."""
+    numbers = {part.digits for part in parts if part.digits}
+    return any(not part.digits for part in parts) or sum(n.significant for n in numbers if n.unit) >= TELLING_DIGITS
+
+
+def _are_independent(parts: Collection[Part]) -> bool:
+    """One formula printed twice may be one slip, copied."""
+    claims = {part.claim for part in parts}
+    return len(claims) > 1 and (
+        len({part.node for part in parts}) > 1 or (len(claims) > 2 and not any(p.digits for p in parts))
+    )
+
+
+class _Search:
+    def __init__(
+        self, paper: Paper, findings: Mapping[str, Finding], fitted: Collection[str], barred: Collection[Edit]
+    ):
+        self.paper, self.findings, self.fitted, self.barred = paper, findings, fitted, barred
+        self.screen = Screen.of(paper, findings)
+
+    def _stated(self, screen: Screen, site: Site) -> list[Part]:
+        """The failing parts in which a definition is itself what is claimed of the model."""
+        if site.path[0] != "definitions" or drives(self.paper, site):
+            return []
+        bare = (part for part in screen.failing if part.node == Name(site.name) and site in screen.reach[part.claim])
+        return [part for part in bare if uses_equations(self.paper, claim_named(self.paper, part.claim))]
+
+    def _fits(self, screen: Screen, site: Site) -> list[Fit]:
+        excused = set(self.fitted if site.section == "models" else ())
+        stated, more = self._stated(screen, site), []
+        if stated:
+            excused |= {claim.id for claim in self.paper.claims if not uses_equations(self.paper, claim)}
+            definitions = self.paper.printed_models[site.owner].definitions
+            model = self.paper.printed_models[site.owner]
+            known = {*model.parameters, *model.equations, *definitions, *reached(model.order.values(), {})} - {
+                site.name
+            }
+            derived = (d for part in stated for d in self.findings[part.claim].differences if d.printed == part.node)
+            more = [
+                Family((), d.derived, REWRITING)
+                for d in derived
+                if d.derived and reached([d.derived], definitions) <= known
+            ]
+        fits = screen.fits(site, excused=excused, more=more)
+        return [f for f in fits if f.edit not in self.barred and (not stated or not f.mends.isdisjoint(stated))]
+
+    def _is_warranted(self, without: Screen, edit: Edit, mends: Collection[Part]) -> bool:
+        site = edit.site
+        if not mends or not _are_telling(mends):
+            return False
+        if site.section == "scenarios":
+            return _are_independent(mends)
+        if not drives(self.paper, site):
+            return len({part.claim for part in mends}) > 1 or self._beats_the_claim(without, edit, mends)
+        change = improvement(without.paper, edit)
+        if change > 0:
+            return True
+        return _are_independent(mends) and (change == 0 or len({part.node for part in mends}) > 2)
+
+    def _beats_the_claim(self, without: Screen, edit: Edit, mends: Collection[Part]) -> bool:
+        """Whether a definition, rather than the one claim that shows the fault, is the smaller thing to change."""
+        if len(mends) > 1 or self._stated(without, edit.site):
+            return True
+        if is_repeated(self.paper, edit.site):
+            return False
+        (part,) = mends
+        own = [
+            Site("claims", part.claim, path)
+            for path in (part.path, *(("let", n) for n in claim_named(self.paper, part.claim).let))
+        ]
+        return not any(
+            part in fit.mends and int(fit.edit.cost) <= int(edit.cost) for site in own for fit in without.fits(site)
+        )
+
+    def _chain(self) -> list[list[Fit]]:
+        """One edit after another, each the best on the paper as the earlier ones leave it."""
+        screen, tentative = self.screen, 0
+        chain: list[list[Fit]] = []
+        while len(chain) < MOST_TYPOS and screen.failing:
+            taken = {ties[0].edit.site for ties in chain if ties[0].edit.cost == REWRITING}
+            sites = dict.fromkeys(site for part in screen.failing for site in screen.reach[part.claim])
+            if any(ties[0].edit.site.section == "models" for ties in chain):
+                # A value fitted to the unmended model may be wrong, and another value could make up for it.
+                taken |= {
+                    site for claim in self.fitted for site in screen.reach.get(claim, ()) if site.section == "scenarios"
+                }
+            fits = [fit for site in sites if site not in taken for fit in self._fits(screen, site)]
+            fits = [fit for fit in fits if _are_telling(fit.mends)]
+            groups = []
+            while fits and len(groups) < MOST_TIES:
+                groups.append(best_of(fits))
+                fits = [fit for fit in fits if not fit.mends <= groups[-1][0].mends]
+            ties = next(filter(None, (self._warranted(screen, group) for group in groups)), None)
+            if ties is None:
+                hopeful = [
+                    g for g in groups if drives(self.paper, g[0].edit.site) and len(g[0].mends) < len(screen.failing)
+                ]
+                if not hopeful or (tentative := tentative + 1) > MOST_TENTATIVE:
+                    break
+                ties = hopeful[0]
+            chain.append(ties)
+            screen = screen.after([ties[0].edit])
+        return chain
+
+    def _warranted(self, screen: Screen, ties: Sequence[Fit]) -> list[Fit]:
+        """Of edits that fit equally, those with enough evidence that do most for the model's structure."""
+        kept = [fit for fit in ties[:MOST_TIES] if self._is_warranted(screen, fit.edit, fit.mends)]
+        gains = [improvement(screen.paper, fit.edit) if len(kept) > 1 else 0 for fit in kept]
+        return [fit for fit, gain in zip(kept, gains, strict=True) if gain == max(gains)]
+
+    def proposals(self) -> Iterator[Proposal]:
+        """An edit stays only if, with all the others made, leaving it out loses enough."""
+        chain = self._chain()
+        while chain:
+            edits = [ties[0].edit for ties in chain]
+            whole = self.screen.after(edits)
+            found = []
+            for index, ties in enumerate(chain):
+                site = ties[0].edit.site
+                if any(later.site == site for later in edits[index + 1 :]):
+                    continue  # the later edit was made on top of this one
+                without = (
+                    self.screen.after(edit for edit in edits if edit.site != site) if len(edits) > 1 else self.screen
+                )
+                mends = whole.holding - without.holding
+                if not (kept := self._warranted(without, [Fit(fit.edit, mends) for fit in ties])):
+                    chain = [own for own in chain if own[0].edit.site != site]
+                    break
+                found.append(self._proposal(kept, whole, without))
+            else:
+                yield from found
+                return
+
+    def _proposal(self, ties: Sequence[Fit], whole: Screen, without: Screen) -> Proposal:
+        mended, broken = ({part.claim for part in parts} for parts in (ties[0].mends, without.holding - whole.holding))
+        claims = [claim for claim in self.paper.claims if claim.id in mended]
+        failing = {part.claim for part in whole.failing}
+        site = ties[0].edit.site
+        return Proposal(
+            tuple(fit.edit for fit in ties),
+            tuple(claim.id for claim in claims),
+            tuple(claim.id for claim in claims if claim.id not in failing),
+            tuple(claim.id for claim in self.paper.claims if claim.id in broken),
+            not broken
+            and (site.section == "scenarios" or drives(self.paper, site) or len({c.kind for c in claims}) > 1),
+        )
+
+
+def _swaps(paper: Paper, findings: Mapping[str, Finding]) -> Iterator[Proposal]:
+    """A definition with an undefined name, where the claims that use it are proved with just one name in its place."""
+    found: dict[Site, dict[str, tuple[tuple[str, str], ...]]] = {}
+    for claim in paper.claims:
+        for site in sites_under(paper, claim) if findings[claim.id].swaps else ():
+            used = names(formula_at(paper, site))
+            if swaps := tuple(pair for pair in findings[claim.id].swaps if pair[0] in used):
+                found.setdefault(site, {})[claim.id] = swaps
+    for site, by_claim in found.items():
+        shared = sorted(set.intersection(*map(set, by_claim.values())))
+        if shared and len(dict(shared)) == len(shared):
+            formula = substitute(formula_at(paper, site), {old: Name(new) for old, new in shared})
+            yield Proposal((Edit(site, formula),), tuple(by_claim), tuple(by_claim), later_work=True)
+
+
+def propose(
+    paper: Paper, findings: Mapping[str, Finding], fitted: Collection[str], barred: Collection[Edit]
+) -> list[Proposal]:
+    """``fitted`` are the claims whose values were fitted to the printed model, and ``barred`` edits known to fail."""
+    with np.errstate(all="ignore"):
+        found = list(_Search(paper, findings, fitted, barred).proposals())
+    sites = {edit.site for proposal in found for edit in proposal.options}
+    found += [
+        own for own in _swaps(paper, findings) if own.options[0].site not in sites and own.options[0] not in barred
+    ]
+    return [
+        proposal
+        for proposal in found
+        if any(findings[claim].verdict is Verdict.REFUTED for claim in proposal.mends)
+        or not set(names(formula_at(paper, proposal.options[0].site))).isdisjoint(paper.undefined)
+    ]

@@ -1,0 +1,93 @@
+"""Gathers what could stand at a site: the names in scope there, and the paper's own brackets and products."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from verify.causes.edits import HOLE, Family, Stock, families, misprints
+from verify.causes.sites import Site, claim_named, drives, formula_at, reached, takes_derivative
+from verify.claims.case import nodes_in
+from verify.formulas.tree import Call, Name, Neg, Node, Number, Power, Product, Sum, names, walk
+from verify.paper import Paper
+
+MOST_OF_A_SORT = 120
+LONGEST_PART = 40
+"""In nodes. A longer part is not lost by a slip of the pen."""
+
+
+def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str]]:
+    """The names that the formula may use, and the states among them."""
+    claim = claim_named(paper, site.owner) if site.section == "claims" else None
+    model = paper.printed_models[claim.model if claim else site.owner]
+    definitions = {**model.definitions, **(claim.let if claim else {})}
+    states = [state for state in model.equations if not (claim and site.path == ("printed", state))]
+    if claim and (claim.at == "disease-free" or claim.kind in ("next_generation", "reproduction_number")):
+        written = reached(nodes_in(claim.printed), definitions)
+        states = [state for state in states if state not in model.infected and not written.isdisjoint(states)]
+    if site.path[0] == "definitions" and reached([Name(site.name)], definitions).isdisjoint(states):
+        states = []  # an abbreviation for a constant stays one
+    barred = {*paper.undefined, *(set(model.equations) - set(states))}
+    barred |= {site.name} if site.path[0] in ("definitions", "let") else set()
+    usable = [
+        name
+        for name in definitions
+        if barred.isdisjoint(reached([Name(name)], definitions))
+        and not takes_derivative([Name(name)], definitions, "D", "diff")
+    ]
+    orders = [name for order in model.order.values() for name in names(order)]
+    variable = [claim.variable] if claim and claim.variable and claim.coefficient is None else []
+    found = dict.fromkeys([*model.parameters, *states, *orders, *variable, *usable])
+    return [name for name in found if name not in barred], states
+
+
+def _shortest(parts: Iterable[Node]) -> list[Node]:
+    return sorted(parts, key=lambda part: sum(1 for _ in walk(part)))[:MOST_OF_A_SORT]
+
+
+def paper_parts(paper: Paper) -> dict[Node, frozenset[str]]:
+    """Each short bracket, product and power in the paper, with its names."""
+    tables = [(model.equations, model.definitions, model.new_infections) for model in paper.printed_models.values()]
+    formulas = dict.fromkeys(nodes_in((*tables, *((claim.printed, claim.let) for claim in paper.claims))))
+    parts = dict.fromkeys(part for node in formulas for part in walk(node) if isinstance(part, Sum | Product | Power))
+    short = ((part, list(walk(part))) for part in parts)
+    return {
+        part: frozenset(names(part))
+        for part, below in short
+        if len(below) <= LONGEST_PART and not any(isinstance(own, Call) for own in below)
+    }
+
+
+def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> Stock:
+    scope, states = _in_scope(paper, site)
+    own, allowed = [Name(name) for name in scope], set(scope)
+    parts = [part for part, used in known.items() if used and used <= allowed]
+    powers = [part for part in parts if isinstance(part, Power) and isinstance(part.base, Name)][:MOST_OF_A_SORT]
+    groups = _shortest(part for part in parts if isinstance(part, Sum) and not isinstance(part.terms[0], Neg))
+    products = [part for part in parts if isinstance(part, Product)]
+    rates = [name for name in own if name.name not in states] + powers  # type: ignore[operator]
+    if site.path[0] == "equations":
+        rates += _shortest(part for part in (*groups, *products) if known[part].isdisjoint(states))
+    varying = site.path[0] == "equations" or not drives(paper, site)
+    return Stock(
+        own,
+        [*own, Number("1"), Number("2"), *powers],
+        groups,
+        _shortest(products),
+        rates,
+        [Name(state) for state in states[:MOST_OF_A_SORT]] if varying else (),
+    )
+
+
+def other_values(paper: Paper, site: Site) -> list[Node]:
+    """The values that the paper gives to the same parameter elsewhere, and then to others in the same scenario."""
+    same = (value for scenario in paper.scenarios.values() for value in scenario.values.get(site.name, ()))
+    beside = (value for values in paper.scenarios[site.owner].values.values() for value in values)
+    return [value for value in dict.fromkeys([*same, *beside]) if value != formula_at(paper, site)]
+
+
+def families_at(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> list[Family]:
+    formula = formula_at(paper, site)
+    if site.section != "scenarios":
+        return families(formula, _stock(paper, site, known))
+    own = [Family((), HOLE, 1.2, misprints(formula))] if isinstance(formula, Number) else families(formula, Stock())
+    return [family for family in (Family((), HOLE, 1.1, other_values(paper, site)), *own) if family.fillers]

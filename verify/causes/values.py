@@ -1,0 +1,101 @@
+"""The errata for parameter values that a paper leaves out, or gives twice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from verify.audit import Erratum, Finding, Severity, Verdict
+from verify.causes.sites import Site
+from verify.claims.wording import listed
+from verify.formulas import to_text
+from verify.paper import Paper, Scenario
+from verify.scenarios.readings import Inference, Readings
+
+
+def inferences(readings: Readings) -> list[Inference]:
+    """Those on which every reading of a scenario agrees."""
+    shared = (
+        one for own in readings.values() for one in own[0].inferences if all(_has(r.inferences, one) for r in own)
+    )
+    return list({(one.scenario, one.name): one for one in shared}.values())
+
+
+def _has(others: tuple[Inference, ...], one: Inference) -> bool:
+    return any((other.name, other.value) == (one.name, one.value) for other in others)
+
+
+def _lineage(paper: Paper, scenario: Scenario) -> list[str]:
+    return [scenario.name, *([] if scenario.base is None else _lineage(paper, paper.scenarios[scenario.base]))]
+
+
+def with_inferences(paper: Paper, found: list[Inference]) -> Paper:
+    scenarios = dict(paper.scenarios)
+    for one in found:
+        for name, own in scenarios.items():
+            key = ("values", one.name)
+            if one.scenario in _lineage(paper, own) and own.written_by.get(key, one.scenario) == one.scenario:
+                values, written = {**own.values, one.name: (one.value,)}, {**own.written_by, key: one.scenario}
+                scenarios[name] = replace(own, values=values, written_by=written)
+    return replace(paper, scenarios=scenarios)
+
+
+def _numbers_of(claims: tuple[str, ...]) -> str:
+    return f"the numbers in {listed(claims) if len(claims) <= 8 else f'{len(claims)} claims'}"
+
+
+def _inferred(paper: Paper, one: Inference) -> Erratum:
+    site, value = Site("scenarios", one.scenario, ("values", one.name)), to_text(one.value)
+    given = list(map(to_text, paper.scenarios[one.scenario].values.get(one.name, ())))
+    if one.rejected:
+        message = f"The paper gives {one.name} as {listed(given)}. Of these, {value} fits {_numbers_of(one.agreeing)}."
+    else:
+        message = f"The paper gives no value of {one.name}. The value {value} reproduces {_numbers_of(one.agreeing)}."
+    return Erratum(
+        "",
+        site.target,
+        Severity.TYPO if one.rejected else Severity.OMISSION,
+        message,
+        " or ".join(given) or None,
+        value,
+        where=paper.scenarios[one.scenario].where,
+        printed_tree=one.rejected[0] if len(one.rejected) == 1 else None,
+        corrected_tree=one.value,
+        printed_marks=((),) if len(one.rejected) == 1 else (),
+        corrected_marks=((),),
+        changes=((site.keys, value),),
+    )
+
+
+def _unrecovered(paper: Paper, findings: Mapping[str, Finding]) -> Iterator[Erratum]:
+    needs: dict[tuple[str, str], list[str]] = {}
+    for claim in paper.claims:
+        finding = findings[claim.id]
+        if claim.scenario and finding.verdict is Verdict.UNVERIFIABLE:
+            scenario, parameters = paper.scenarios[claim.scenario], paper.printed_models[claim.model].parameters
+            for name in (name for name in finding.missing if name in parameters and name not in paper.undefined):
+                owner = scenario.written_by.get(("values", name), _lineage(paper, scenario)[-1])
+                needs.setdefault((owner, name), []).append(claim.id)
+    for (owner, name), claims in needs.items():
+        given = tuple(map(to_text, paper.scenarios[owner].values.get(name, ())))
+        if len(given) > 1:
+            fault = f"The paper gives {name} as {listed(given)}, and its numbers do not say which is meant"
+        elif given or any(name in own.values for own in paper.scenarios.values() if owner in _lineage(paper, own)):
+            continue  # it is given for other scenarios of the family, so the base is not where it is missing
+        else:
+            fault = f"The paper gives no value of {name}, and its numbers do not fix one"
+        yield Erratum(
+            "",
+            f"scenarios.{owner}.values.{name}",
+            Severity.OMISSION,
+            f"{fault}; {listed(claims)} cannot be checked without it.",
+            " or ".join(given) or None,
+            explains=tuple(claims),
+            where=paper.scenarios[owner].where,
+            alternatives=given,
+        )
+
+
+def value_errata(paper: Paper, found: list[Inference], findings: Mapping[str, Finding]) -> list[Erratum]:
+    """In a draft that no one has proofread, a value that is not there may only have been overlooked."""
+    return [*(_inferred(paper, one) for one in found), *(() if paper.unreviewed else _unrecovered(paper, findings))]
