@@ -44,6 +44,8 @@ _NAMESPACE = {function.__name__: getattr(np, function.__name__) for function in 
     "_Larger": lambda a, b: _ball_max(a, b) if (a - b).dtype == object else np.maximum(a, b),
     "_Step": lambda x: np.heaviside(x, 0.5),
     "_Power": np.power,
+    # A ball around zero has no power in python-flint, but it has products.
+    "_Whole": lambda x, n: reduce(np.multiply, [x] * n) if x.dtype == object else x**n,
 }
 
 
@@ -53,6 +55,8 @@ class _Printer(LambdaPrinter):
     def _print(self, expr: Any, **options: Any) -> str:
         if isinstance(expr, sympy.Function):
             return f"{type(expr).__name__}({', '.join(map(self._print, expr.args))})"
+        if isinstance(expr, sympy.Pow) and expr.exp.is_Integer and expr.exp > 1:
+            return f"_Whole({self._print(expr.base)}, {expr.exp})"
         return super()._print(expr, **options)
 
 

@@ -186,7 +186,9 @@ class Stepper:
         if self._nonnegative and (lowest := floats(attempt.values).min(axis=1, keepdims=True)).min() < 0:
             margin = 1000 * (self._tolerance + attempt.noise()) * scale + FLOOR
             if (lowest < -margin).any():
-                path.culprit = int((lowest / margin).argmin())
+                # One state's fall can drag another below zero within the same long step.
+                below = floats(attempt.values) < -margin
+                path.culprit = int(below[:, below.any(axis=0).argmax()].argmax())
                 return Outcome.LEFT_ORTHANT
         if self._waiting:
             self._unborn &= scale <= self._floor
