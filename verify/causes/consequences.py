@@ -51,7 +51,7 @@ def chained(paper: Paper, claim: Claim, refuted: Sequence[Claim]) -> list[str]:
         for left, right in _steps(own):
             if left in routes:
                 routes.setdefault(right, (*routes[left], own))
-    return [own.id for own in dict((own.id, own) for own in routes.get(ends[0][1], ())).values() if own in refuted]
+    return list(dict.fromkeys(own.id for own in routes.get(ends[0][1], ()) if own in refuted))
 
 
 def implied(paper: Paper, claim: Claim, earlier: Sequence[Claim], readings: Readings, run: Runner) -> list[str]:
@@ -64,7 +64,7 @@ def implied(paper: Paper, claim: Claim, earlier: Sequence[Claim], readings: Read
         and (own.model, own.scenario) == (claim.model, claim.scenario)
         and own.when in (None, claim.when, *(claim.when.conditions if isinstance(claim.when, And) else ()))
         and all(claim.let.get(name, node) == node for name, node in own.let.items())
-        and (own.at == claim.at and claim.kind == "relation" or _is_of_parameters(paper, own))
+        and ((own.at == claim.at and claim.kind == "relation") or _is_of_parameters(paper, own))
     ]
     for own in premises[-MOST_PREMISES:] if is_theorem(claim) else ():
         when = own.printed if claim.when is None else And((claim.when, own.printed))

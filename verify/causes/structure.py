@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from symbolic import Model, SymbolicError
 from verify.building import build_model
-from verify.causes.sites import Edit, driving_names, drives, edited
+from verify.causes.sites import Edit, drives, driving_names, edited
 from verify.paper import Paper
 
 

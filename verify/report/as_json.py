@@ -98,6 +98,7 @@ def _erratum(erratum: Erratum) -> Json:
         "printed": erratum.printed,
         "corrected": erratum.corrected,
         "alternatives": list(erratum.alternatives),
+        "changes": [{"keys": list(keys), "text": text} for keys, text in erratum.changes],
         "explains": list(erratum.explains),
         "follows_from": list(erratum.follows_from),
         "severity": erratum.severity.value,
