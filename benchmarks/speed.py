@@ -7,6 +7,7 @@ docs/benchmarks.md gives the method.
 """
 
 import argparse
+import compileall
 import json
 import platform
 import statistics
@@ -186,6 +187,9 @@ def main() -> None:
     parts = parser.parse_args().parts or list(PARTS)
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
+    # An installed package has its bytecode compiled.
+    for package in ("symbolic", "numeric", "verify"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     print(f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| measure | epierrata | beside | target | met |\n|---|---|---|---|---|")
     for part in parts:

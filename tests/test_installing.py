@@ -97,5 +97,5 @@ def test_the_declared_dependencies_are_those_imported():
                 modules.add(node.module.partition(".")[0])
     owners = packages_distributions()
     imported = {canonical(owners.get(name, [name])[0]) for name in modules - sys.stdlib_module_names - set(PACKAGES)}
-    # IPython is imported only by what a notebook calls.
+    # `explore` uses IPython only where it happens to be installed.
     assert imported - {"ipython"} == declared

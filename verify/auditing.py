@@ -24,14 +24,11 @@ def audit(paper: Paper, run: Runner = run_here, *, cross_check: bool = True) -> 
         result = replace(result, assumptions=noted("listing assumptions", assumptions, paper))
     with suppress(StepError):
         result = replace(result, remarks=noted("checking the models", model_remarks, paper))
-    # The search for causes is made of steps of its own, which are the ones under the clock.
-    here = Noting(run_here)
-    with suppress(StepError):
-        result = here("tracing root causes", explain, result, readings, noted)
+    result = explain(result, readings, noted)
     if cross_check:
         from verify.cross_checks import cross_checks
 
         with suppress(StepError):
             checks = noted("cross-checking by integration", cross_checks, result, readings)
             result = replace(result, cross_checks=checks)
-    return replace(result, unfinished=(*noted.unfinished, *here.unfinished))
+    return replace(result, unfinished=tuple(dict.fromkeys((*noted.unfinished, *result.unfinished))))

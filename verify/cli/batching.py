@@ -51,10 +51,10 @@ def files_of(arguments: Sequence[str], *, without: Path | None = None) -> list[s
     """The arguments with each folder's files in its place."""
     from verify.running.inputs import expand
 
-    files = []
+    files: list[str] = []
     for argument in arguments:
         found = expand(argument, without=without)
-        files += map(os.fspath, found.files)
+        files += (os.fspath(file) for file in found.files)
         if found.left_out:
             complain(
                 f"{argument}: only its paper files are read; name a manuscript to audit it ({found.left_out} here)"
@@ -71,6 +71,7 @@ def run_batch(
     from verify.running.cache import Cache, code_version, default_folder
 
     cache = None if no_cache else Cache(default_folder(), code_version())
+    unchanged = 0
     with Progress(len(files)) as progress:
         batch = Batch(reports, timeout, jobs or available_cores(), cache, progress.describe)
         with closing(batch.run(files)) as entries:
@@ -80,7 +81,10 @@ def run_batch(
                         complain(str(entry.result))
                     else:
                         _mention_gaps(entry.source, entry.result)
+                    unchanged += entry.unchanged
                     yield entry
+    if unchanged:
+        complain(f"Unchanged, and so not audited again: {unchanged} of {len(files)}. Add --no-cache to audit all.")
 
 
 def _mention_gaps(source: str, result: Result) -> None:

@@ -86,6 +86,10 @@ class Batch:
 
     def run(self, sources: Sequence[Source]) -> Generator[Entry, None, None]:
         jobs = min(self.jobs, len(sources))
+        if jobs == 1:
+            # The worker starts up while the first paper is read.
+            with clocked(self.timeout):
+                pass
         with WorkerPool(jobs) if jobs > 1 else nullcontext() as pool:
             submitted = (self._submit(source, pool) for source in sources)
             for ticket, future in in_order(submitted, _AHEAD * jobs):

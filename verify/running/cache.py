@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from verify.errors import InputError
-from verify.running.writing import write_files
+from verify.running.writing import sweep, write_files
 
 MOST_BYTES = 500_000_000
 _SUFFIX = ".result.gz"
@@ -67,6 +67,7 @@ class Cache:
 
     def trim(self, most_bytes: int = MOST_BYTES) -> None:
         """Drops the entries that were used longest ago."""
+        sweep(self._folder)
         with suppress(OSError):
             entries = [(path.stat(), path) for path in self._folder.glob(f"*{_SUFFIX}")]
             for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):

@@ -15,6 +15,8 @@ from verify.steps import Runner, StepError, run_here
 
 T = TypeVar("T")
 
+_LIFE_SECONDS = 15
+
 
 # By process, since a forked child inherits its parent's workers and must leave them alone.
 _idle: defaultdict[int, list[Worker]] = defaultdict(list)
@@ -58,5 +60,5 @@ def clocked(seconds: float | None, on_step: Callable[[str], None] | None = None)
             worker.start()
         yield _Clock(worker, seconds, on_step)
     finally:
-        worker.rest()
+        worker.retire_after(_LIFE_SECONDS)
         idle.append(worker)

@@ -32,7 +32,7 @@ def expand(source: Source, *, without: Path | None = None) -> Found:
 
     A folder with neither stands for itself, and `read` refuses it.
     """
-    if _is_bundled(source) or not os.path.isdir(source):
+    if not _is_folder(source):
         return Found((source,))
     files = list(_walk(Path(source), without))
     papers = [file for file in files if file.suffix.lower() == ".toml"]
@@ -48,10 +48,13 @@ def expand(source: Source, *, without: Path | None = None) -> Found:
     return Found(tuple(map(str, papers or manuscripts)) or (source,), len(manuscripts) if papers else 0)
 
 
-def _is_bundled(source: Source) -> bool:
+def _is_folder(source: Source) -> bool:
+    """A bundled paper's id stays one beside a folder of that name."""
+    if not os.path.isdir(source):
+        return False
     from verify.reading import bundled
 
-    return isinstance(source, str) and source in bundled()
+    return source not in bundled()
 
 
 def _walk(folder: Path, without: Path | None) -> Iterator[Path]:
@@ -77,7 +80,7 @@ def read(source: Source, timeout: float | None) -> Paper:
     from verify.reading.loading import DRAFTED
 
     name = os.fspath(source)
-    if not _is_bundled(source) and os.path.isdir(source):
+    if _is_folder(source):
         raise InputError([Problem(name, "this folder has no paper file or manuscript", "name another")])
     # A paper file's reading is bounded by the limits on its size. Drafting does algebra.
     drafted = Path(name).suffix.lower() in DRAFTED

@@ -12,6 +12,9 @@ from verify.running.worker import Worker
 T = TypeVar("T")
 K = TypeVar("K")
 
+_LIFE_SECONDS = 300
+"""Long, since these processes only direct the steps and cache little."""
+
 
 class WorkerPool(Executor):
     """Unlike `ProcessPoolExecutor`, it survives a crash, stops at once, and leaves no orphan if we are killed."""
@@ -29,7 +32,7 @@ class WorkerPool(Executor):
         try:
             return worker.call(None, function, *args, **options)
         finally:
-            worker.rest()
+            worker.retire_after(_LIFE_SECONDS)
             self._idle.append(worker)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -29,6 +30,8 @@ def serve(preload: str) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     _die_with_parent()
+    # Algebra makes many small objects and few cycles. Collecting less often saves about a tenth of the time.
+    gc.set_threshold(50_000)
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     # The call that needs a broken module will report it.

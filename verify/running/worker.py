@@ -26,8 +26,6 @@ from verify.steps import StepError, run_here
 T = TypeVar("T")
 
 _START_SECONDS = 120
-_LIFE_SECONDS = 20
-"""A worker that has worked this long is replaced at its next `rest`, so that its caches cannot grow over a batch."""
 _LONGEST_CLOCK = 10**6
 # Ctrl-C reaches the whole process group, but it is for the parent to act on.
 _BOOT = """
@@ -147,9 +145,9 @@ class Worker:
             raise StepError(result, internal=True)
         return result
 
-    def rest(self) -> None:
-        """Marks a point at which nothing that the process has cached is needed."""
-        if self._process and self._process.worked > _LIFE_SECONDS:
+    def retire_after(self, seconds: float) -> None:
+        """Lets the process go if it has worked this long, so that its caches cannot grow over a batch."""
+        if self._process and self._process.worked > seconds:
             self._stop()
 
     def close(self) -> None:

@@ -74,6 +74,7 @@ def test_only_a_changed_paper_or_version_is_audited_again(epierrata, audits, mon
     command = ("check", "sound.toml", "wrong.toml", "--jobs", 1)
     first, second = epierrata(*command), epierrata(*command)
     assert (second.exit_code, second.stdout, audits) == (1, first.stdout, ["sound", "wrong"])
+    assert "not audited again: 2 of 2" in second.stderr
     Path("wrong.toml").write_bytes(Path("wrong.toml").read_bytes().replace(b"4.44", b"3.33"))
     assert (epierrata(*command).exit_code, audits[2:]) == (0, ["wrong"])
     epierrata(*command, "--no-cache")

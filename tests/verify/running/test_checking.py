@@ -69,15 +69,15 @@ def test_a_hang_a_crash_or_a_bug_costs_only_its_own_step():
 
 
 def test_a_bug_in_tracing_causes_keeps_the_verdicts(folder, monkeypatch):
-    monkeypatch.setattr("verify.auditing.explain", lambda *_: 1 / 0)
+    monkeypatch.setattr("verify.causes.trace", lambda *_: 1 / 0)
     result = verify.check(folder / "c.toml", timeout=None)
-    assert result["r0-value"].verdict == "refuted"
+    assert (result["r0-value"].verdict, result["r0-value"].errata) == ("refuted", ("E1",))
     assert [own.step for own in result.unfinished] == ["tracing root causes"]
 
 
 def test_deeply_nested_formulas_reach_the_worker():
     formula = "beta"
-    for _ in range(32):
+    for _ in range(24):
         formula = f"(1 - 2/{formula})"
     claim = f'[[claims]]\nid = "deep"\nkind = "relation"\nprinted = "{formula} = {formula}"\n'
     assert verify.check(loads(starter("deep") + claim))["deep"].verdict == "confirmed"

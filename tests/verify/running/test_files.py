@@ -9,7 +9,7 @@ import pytest
 from verify.errors import InputError
 from verify.running.cache import Cache, code_version
 from verify.running.inputs import expand, read
-from verify.running.writing import write_files
+from verify.running.writing import make_folder, write_files
 
 
 def make(folder, files):
@@ -68,6 +68,23 @@ def test_text_is_utf8_and_an_equal_file_is_left_alone(tmp_path):
     os.utime(path, (1, 1))
     write_files({path: "β\n"})
     assert (path.read_bytes(), path.stat().st_mtime) == (b"\xce\xb2\n", 1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+def test_a_replaced_file_keeps_its_link_and_its_mode(tmp_path):
+    real, link = tmp_path / "real.md", tmp_path / "link.md"
+    real.touch(0o600)
+    link.symlink_to(real)
+    write_files({link: "new"})
+    assert (link.is_symlink(), real.read_text(), real.stat().st_mode & 0o777) == (True, "new", 0o600)
+
+
+def test_only_our_own_abandoned_temporary_files_are_swept(tmp_path):
+    make(tmp_path, dict.fromkeys((".epierrata-old.tmp", ".epierrata-live.tmp", ".theirs.tmp"), ""))
+    for name in (".epierrata-old.tmp", ".theirs.tmp"):
+        os.utime(tmp_path / name, (1, 1))
+    make_folder(tmp_path)
+    assert sorted(os.listdir(tmp_path)) == [".epierrata-live.tmp", ".theirs.tmp"]
 
 
 def test_a_result_is_kept_by_key_and_version(tmp_path):

@@ -3,13 +3,13 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
 
 import psutil
 import pytest
 
-from verify.running import worker as workers
 from verify.running.pool import WorkerPool, finished, in_order
 from verify.running.worker import Worker
 from verify.steps import StepError
@@ -88,12 +88,11 @@ def test_a_worker_outlives_the_thread_that_first_used_it(worker):
     assert [worker.call(60, os.getpid)] == found
 
 
-def test_a_well_used_process_is_replaced_only_at_rest(worker, monkeypatch):
+def test_only_a_well_used_process_is_retired(worker):
     first = worker.call(60, os.getpid)
-    worker.rest()
-    monkeypatch.setattr(workers, "_LIFE_SECONDS", 0)
+    worker.retire_after(600)
     assert worker.call(60, os.getpid) == first
-    worker.rest()
+    worker.retire_after(0)
     assert worker.call(60, os.getpid) != first
 
 
@@ -129,8 +128,6 @@ def test_a_pool_survives_a_crash_and_abandons_what_is_running():
 
 
 def test_only_a_window_of_work_is_in_hand_and_the_rest_is_cancelled():
-    from concurrent.futures import Future
-
     futures = [Future() for _ in range(50)]
     drawn = []
 
