@@ -32,6 +32,8 @@ def _bounded(question: Callable[P, Decision]) -> Callable[P, Decision]:
             return question(*args, **options)
         except (OutOfReachError, UndefinedError) as error:
             return Decision(Outcome.UNKNOWN, str(error))
+        except RecursionError:
+            return Decision(Outcome.UNKNOWN, "the formulas are nested too deeply")
 
     return ask
 

@@ -59,6 +59,8 @@ def rebuild(expr: Expr, args: list[Expr]) -> Expr:
         return S.NaN if args[1].is_Add or args[1].could_extract_minus_sign() else S.Zero
     if expr.is_Pow and args[0].is_Rational and args[1].is_Rational and args[0].p > 0 and args[1].q > 2:
         return Surd(args[0], abs(args[1])) ** sympy.sign(args[1]) if args[0] != 1 else S.One
+    if expr.is_Mul and S.Zero in args and all(arg.is_Symbol or arg.is_Rational for arg in args):
+        return S.Zero
     return expr.func(*args)
 
 
@@ -97,7 +99,7 @@ def derivative(expr: Expr, by: Symbol) -> Expr:
         return S.One
     args = expr.args
     if expr.is_Add:
-        return Add(*(derivative(arg, by) for arg in args))
+        return Add(*(derivative(arg, by) for arg in args if by in symbols_of(arg)))
     if expr.is_Mul:
         varying = (i for i, arg in enumerate(args) if by in symbols_of(arg))
         return Add(*(Mul(*args[:i], derivative(args[i], by), *args[i + 1 :]) for i in varying))

@@ -16,6 +16,8 @@ from symbolic._errors import SymbolicError
 
 Array = NDArray[np.float64]
 
+MOST_ENTRIES = 600_000
+
 _FOLDS = {sympy.Add: np.add, sympy.Mul: np.multiply, sympy.Pow: np.power, sympy.Max: np.maximum, sympy.Min: np.minimum}
 _FUNCTIONS = {sympy.exp: np.exp, sympy.log: np.log, sympy.Abs: np.abs}
 
@@ -75,8 +77,9 @@ class Floats:
 
 
 def eigenvalues(stack: Array) -> NDArray[np.complex128]:
-    """Those of each matrix; NaN for a matrix that is not finite."""
+    """Those of each matrix; NaN for a matrix that is not finite, or is past the bound on work."""
     finite = np.isfinite(stack).all(axis=(1, 2))
+    finite[MOST_ENTRIES // stack.shape[1] ** 2 + 1 :] = False  # of large matrices, only the first few
     found = np.full(stack.shape[:2], np.nan, dtype=complex)
     try:
         found[finite] = np.linalg.eigvals(stack[finite])

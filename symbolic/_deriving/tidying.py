@@ -70,10 +70,10 @@ def tidy(expr: Expr, shape: Shape) -> Expr:
             done[part] = upright(min(whole, factored(whole, work=WORK), key=size) if nested else whole, shape)
         return done.get(part, part)
 
-    if size(expr) > 20 * MOST_SIZE:
+    if size(expr) > MOST_SIZE:
         return expr
     expr = inside(expr)
-    return expr if size(expr) > MOST_SIZE else upright(min(expr, *factorings(expr, shape), key=size), shape)
+    return upright(min(expr, *factorings(expr, shape), key=size), shape)
 
 
 def sign_bearer(expr: Expr, shape: Shape) -> Expr:

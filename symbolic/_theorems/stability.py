@@ -12,7 +12,7 @@ from symbolic._algebra.expressions import in_order, is_undefined, symbols_of
 from symbolic._algebra.matrices import Rows, block_indices, blocks, determinant, negated, principal
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, ZERO
 from symbolic._deciding.checker import meets
-from symbolic._deciding.conditions import Condition, Sign, any_of, domain
+from symbolic._deciding.conditions import Condition, Sign, all_of, any_of, domain
 from symbolic._deciding.statement import Decision, Outcome, membership
 from symbolic._deriving.next_generation import Split
 from symbolic._dynamics import DISEASE_FREE
@@ -20,6 +20,7 @@ from symbolic._theorems.linear import Route, below_threshold, follow, shifted, s
 from symbolic._theorems.scope import Scope, together, unknown
 from symbolic._theorems.spectrum import Spectrum, chained
 
+MOST_STATES_TO_SAMPLE_FIRST = 10
 NO_JACOBIAN = "the model has no Jacobian at that point, so eigenvalues decide nothing"
 
 
@@ -155,6 +156,8 @@ class Linearisation:
         if not self.is_defined():
             return unknown(NO_JACOBIAN)
         scope, criterion = self.criterion(stable)
+        if len(self.states) > MOST_STATES_TO_SAMPLE_FIRST and (proof := self._proof(stable, criterion, False, [])):
+            return proof
         tried = ""
         for thorough in scope.efforts:
             direct = self.refutation(stable, scope, criterion, thorough=thorough)
@@ -163,9 +166,8 @@ class Linearisation:
             if scope is self.scope and direct.outcome is not Outcome.UNKNOWN:
                 return direct.because("every eigenvalue is enclosed by rigorous intervals") if direct.proved else direct
             failures: list[Decision] = []
-            proof = (self.prove_stable if stable else self.prove_unstable)(thorough=thorough, failures=failures)
-            if proof.proved and (smooth := self.scope.lemmas(domain(criterion.expressions()), self.at)).proved:
-                return self.scope.established(together([proof, smooth]), self.at, self._reason(stable))
+            if proof := self._proof(stable, criterion, thorough, failures):
+                return proof
             for candidate in self.candidates(failures, scope):
                 if (found := self.refutation(stable, candidate, criterion, thorough=False)).refuted:
                     return replace(
@@ -174,7 +176,15 @@ class Linearisation:
             if direct.failure == "untested" and thorough == scope.thorough:
                 return direct
             tried = direct.reason
+        if any(symbols_of(total) <= set(self.states) for total in scope.dynamics.conserved):
+            return unknown("a conserved total gives an eigenvalue of zero, which alone decides nothing")
         return unknown(f"{tried}; the Hurwitz, M-matrix and threshold conditions were tried")
+
+    def _proof(self, stable: bool, criterion: Spectrum, thorough: bool, failures: list[Decision]) -> Decision | None:
+        proof = (self.prove_stable if stable else self.prove_unstable)(thorough=thorough, failures=failures)
+        if proof.proved and (smooth := self.scope.lemma(all_of(domain(criterion.expressions())), self.at)).proved:
+            return self.scope.established(together([proof, smooth]), self.at, self._reason(stable))
+        return None
 
     def _reason(self, stable: bool) -> str:
         orders = "" if self.derivative == "ordinary" else ", which settles it at every order in question"
