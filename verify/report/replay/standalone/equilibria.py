@@ -23,7 +23,7 @@ from verify.report.replay.standalone.formulas import InadmissibleError, ReplayEr
 from verify.report.replay.standalone.models import DISEASE_FREE, ENDEMIC, Model, jacobian
 from verify.report.replay.standalone.points import Point, Values, rational, sign
 
-MOST_COMPARISONS, MOST_SOLUTIONS, STARTS, STEPS = 3_000_000, 60, 30, 60
+MOST_COMPARISONS, MOST_SOLUTIONS, STARTS, STEPS = 10_000_000, 60, 30, 60
 
 
 class UnlistedError(ReplayError):

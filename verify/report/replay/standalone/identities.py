@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from mpmath import iv, mp
@@ -71,6 +72,12 @@ def check_value(trial: Trial) -> str | None:
 
     if nothing := at_every(trial, note):
         return nothing
+    if (equilibria := trial.equilibria(trial.at or "")).searched:  # a search may miss the very point that is meant
+        with suppress(InadmissibleError, IndexError):
+            known = equilibria.all[0]
+            start = {symbol(name): known.value(trial.read(text)) for name, text in trial.printed.items()}
+            if (point := equilibria.near(known.values | start)) and trial.meets_when(point):
+                note(point)
     return f"no {trial.at} equilibrium fits: " + " | ".join(map(str, dict.fromkeys(misses))) if all(misses) else None
 
 
