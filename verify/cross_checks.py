@@ -116,7 +116,7 @@ def _scenario_checks(
         for problem in problems[:1] if blank else problems:
             points = _equilibria(problem)
             ending = _integrate(problem, points)
-            numbers, exact = _pair(printed, points, ending.match)
+            numbers, exact = _pair(printed, points, ending)
             outcome = ending.outcome
             if ending.match and exact != ending.match:
                 outcome += ", which is not the point printed"
@@ -178,14 +178,14 @@ def _settled(model: Model, values: Mapping[str, Fraction], match: _Point | None,
 
 
 def _pair(
-    printed: Sequence[tuple[str | None, Mapping[str, Digits]]], points: Sequence[_Point], match: _Point | None
+    printed: Sequence[tuple[str | None, Mapping[str, Digits]]], points: Sequence[_Point], ending: _Ending
 ) -> tuple[Mapping[str, Digits], _Point | None]:
     """A printed point, and the exact one that it stands for: where there is a choice, the solution's limit."""
-    pairs = []
+    pairs, match = [], ending.match
     for at, numbers in printed:
         values = {state: digits.value for state, digits in numbers.items()}
         nearest = min((p for p in points if at in (None, p.at)), key=lambda p: p.distance(values), default=None)
-        pairs.append((numbers, match if match and at is None else nearest))
+        pairs.append((numbers, match if ending.shown and at is None else nearest))
     if not pairs:
         return {}, match
     return max(pairs, key=lambda pair: (pair[1] == match, len(pair[0])))

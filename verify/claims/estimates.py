@@ -19,6 +19,8 @@ from verify.formulas import Node, parse_formula
 FORMULA_DIGITS = 8
 """A printed formula of numbers, such as 1000/3, has no last digit. It is held to this many."""
 MOST_DIGITS = 40
+EXTRA_DIGITS = 6
+"""For a second try, where the first is too near the edge of the printed digits."""
 NEGLIGIBLE = Fraction(1, 10**6)
 
 
@@ -66,10 +68,10 @@ def with_orders(case: Case) -> str:
 
 
 def compare_estimates(
-    case: Case, printed: Sequence[Printed], estimate: Callable[[Case], Sequence[Estimate]], when: str
+    case: Case, printed: Sequence[Printed], estimate: Callable[[Case, int], Sequence[Estimate]], when: str
 ) -> Finding:
-    """``estimate`` gives a value for each printed number, and ``when`` says in words where they are taken."""
-    numbers = [number.digits for number in printed]
+    """``estimate`` gives each printed number's value, to so many digits. ``when`` says where they are taken."""
+    numbers, precision = [number.digits for number in printed], digits_for(printed)
     size = max((approximate(value) or 0 for value in problem_of(case, ()).initial.values()), default=0) or 1
 
     def verdicts(found: Sequence[Estimate]) -> list[bool | None]:
@@ -77,17 +79,20 @@ def compare_estimates(
 
     def attempt(other: Case) -> Sequence[Estimate] | None:
         try:
-            return found if other is case else estimate(other)
+            return found if other is case else estimate(other, precision)
         except NoValueError:
             return None
 
     try:
-        found = estimate(case)
+        found = estimate(case, precision)
+        if None in verdicts(found) and False not in verdicts(found):
+            precision += EXTRA_DIGITS
+            found = estimate(case, precision)
     except NoValueError as failure:
         return undecided(case, f"the integration gave no value{with_orders(case)}. {failure}")
     fitting = verdicts(found)
     shown = [decimal(one.value, _confirmed(one, n.significant + 3)) for n, one in zip(numbers, found, strict=True)]
-    derived = ", ".join(f"{p.label} = {text}" if p.label else text for p, text in zip(printed, shown, strict=True))
+    derived = ", ".join(f"{p.path[0]} = {text}" if p.path else text for p, text in zip(printed, shown, strict=True))
     error = decimal(2 * max(one.error for one in found), 1)
     if all(fitting):
         message = f"the integrated solution has these digits {when}, with an estimated error of at most {error}"

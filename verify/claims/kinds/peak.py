@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from verify.audit import Finding, Verdict
 from verify.claims.case import Case
-from verify.claims.estimates import Printed, compare_estimates, digits_for, fits, with_orders
+from verify.claims.estimates import Printed, compare_estimates, fits, with_orders
 from verify.claims.integrating import Estimate, NoValueError, Summit, lacks, problem_of, summit, under_when
 from verify.claims.settling import undecided, unverifiable
 from verify.formulas import to_text
@@ -25,8 +25,8 @@ def _judge(case: Case) -> Finding:
     printed = [Printed.of(case, node, part, f"the {part}") for part, node in claim.printed.items()]
     found: dict[Case, Summit] = {}
 
-    def estimate(own: Case) -> list[Estimate]:
-        top = found[own] = summit(problem_of(own, problem.wanted), claim.until, digits_for(printed))
+    def estimate(own: Case, digits: int) -> list[Estimate]:
+        top = found[own] = summit(problem_of(own, problem.wanted), claim.until, digits)
         if top.time is None and "time" in claim.printed:
             raise NoValueError("It has no peak")
         return [top.time if part == "time" and top.time else top.height for part in claim.printed]

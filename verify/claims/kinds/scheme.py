@@ -18,7 +18,7 @@ from verify.claims.settling import confirmed, refuted, undecided, unverifiable
 from verify.claims.weights import is_identically_zero, tidied, weight
 from verify.claims.wording import approximate, as_tree, assignments, shown
 from verify.formulas import Node, to_text
-from verify.simulating.problem import fraction
+from verify.simulating.problem import fraction, symbols_in
 
 ORDERS = (S.Half, Rational(3, 4), Rational(1, 3), Rational(9, 10), S.One)
 STEPS = (S.One, Rational(1, 4))
@@ -73,13 +73,13 @@ class _Scheme:
         """Admissible values at which the scheme uses this weight."""
         case, ranges = self.case, self.case.model.ranges
         when = true if case.claim.when is None else case.read(case.claim.when)
-        symbols = own.printed.free_symbols | own.derived.free_symbols | self.gamma.free_symbols
+        symbols = symbols_in([own.printed, own.derived, self.gamma, when]) - set(case.values)
         others = {
             symbol: next((x for x in OTHER_VALUES if x in ranges.get(symbol, S.Reals)), None)
             or (ranges[symbol].inf + min(ranges[symbol].sup, ranges[symbol].inf + 2)) / 2
             for symbol in symbols - {self.step, self.index, self.counter, self.order}
         }
-        orders = [{}]  # type: list[Point]
+        orders: list[Point] = [{}]
         if self.order.is_Symbol:
             span = ranges[self.order]
             orders = [{self.order: x} for x in (*ORDERS, (span.inf + span.sup) / 2) if x in span]

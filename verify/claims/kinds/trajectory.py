@@ -80,7 +80,7 @@ def _at_time(case: Case, problem: Problem, entries: Sequence[Entry]) -> Finding:
     finding = compare_estimates(
         case,
         printed,
-        lambda own: at_time(problem_of(own, problem.wanted), time, digits_for(printed)),
+        lambda own, digits: at_time(problem_of(own, problem.wanted), time, digits),
         f"at t = {to_text(case.claim.time)}",
     )
     if finding.verdict is Verdict.REFUTED and (place := _not_yet_reached(case, problem, entries)):
@@ -103,7 +103,9 @@ def _not_yet_reached(case: Case, problem: Problem, entries: Sequence[Entry]) -> 
 
 
 def _in_the_limit(case: Case, problem: Problem, entries: Sequence[Entry]) -> Finding:
-    if exact := _no_equilibrium(case, entries) or _attracted(case, problem, entries):
+    # A file that picks a disease-free point also fixes any conserved total, and the solution may have another.
+    all_known = not case.paper.printed_models[case.claim.model].disease_free
+    if all_known and (exact := _no_equilibrium(case, entries) or _attracted(case, problem, entries)):
         return exact
     if problem.missing:
         return unverifiable(case, problem.missing)
@@ -117,7 +119,7 @@ def _in_the_limit(case: Case, problem: Problem, entries: Sequence[Entry]) -> Fin
             compare_estimates(
                 own,
                 printed,
-                lambda other: in_the_limit(problem_of(other, problem.wanted), digits_for(printed)),
+                lambda other, digits: in_the_limit(problem_of(other, problem.wanted), digits),
                 "in the limit",
             )
         )
@@ -140,11 +142,6 @@ def _at_equilibrium(case: Case, at: str) -> Finding:
     )
 
 
-def _picks_a_point(case: Case) -> bool:
-    """Whether the file picks one disease-free point, so that a solution may end at another."""
-    return bool(case.paper.printed_models[case.claim.model].disease_free)
-
-
 def _no_equilibrium(case: Case, entries: Sequence[Entry]) -> Finding | None:
     """If every state converges, to a point at which the rates are continuous, then the rates vanish there.
 
@@ -157,9 +154,8 @@ def _no_equilibrium(case: Case, entries: Sequence[Entry]) -> Finding | None:
     at = ENDEMIC if any(point[state] != 0 for state in model.infected) else DISEASE_FREE
     if any(approximate(rate, anywhere) is None for rate in model.equations.values()):
         return None
-    if (at == DISEASE_FREE and _picks_a_point(case)) or (
-        finding := _at_equilibrium(case, at)
-    ).verdict is not Verdict.REFUTED:
+    finding = _at_equilibrium(case, at)
+    if finding.verdict is not Verdict.REFUTED:
         return None
     message = f"A limit must be an equilibrium, and none has these digits. {finding.message}"
     return replace(finding, message=message, failure="limit")
@@ -177,7 +173,7 @@ def _attracted(case: Case, problem: Problem, entries: Sequence[Entry]) -> Findin
     setting, condition, model = case.setting(), agreement(entries), case.model
     positive = len(problem.initial) == len(model.states) and all(map(approximate, problem.initial.values()))
     for at in (DISEASE_FREE, ENDEMIC):
-        if _picks_a_point(case) if at == DISEASE_FREE else not positive or not setting.has_endemic("some").proved:
+        if at == ENDEMIC and not (positive and setting.has_endemic("some").proved):
             continue
         if not problem.missing and not problem.open_orders and not setting.holds(condition, at=at).proved:
             continue  # integrating is quicker than a proof, and gives the right digits
