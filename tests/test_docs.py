@@ -28,7 +28,7 @@ from click.testing import CliRunner
 
 import verify
 from verify.cli import main
-from verify.reading import loads
+from verify.reading import bundled, loads
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -114,7 +114,13 @@ def _empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_work(page):
+def test_the_examples_work(page, audited, monkeypatch):
+    def check(paper, check=verify.check, **options):
+        """A bundled paper's audit is shared with the other tests."""
+        whole = isinstance(paper, verify.Paper) and paper.id in bundled() and paper == verify.load(paper.id)
+        return audited(paper.id) if whole and not options else check(paper, **options)
+
+    monkeypatch.setitem(vars(verify), "check", check)
     Reader().follow(page.read_text(encoding="utf-8"))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,10 @@ from symbolic import AmbiguousError, SymbolicError
 from verify.errors import InputError, Problem
 from verify.examining import scenario_readings
 from verify.exploring import parts
-from verify.exploring.analysis import Analysis, Line, Part
+from verify.exploring.analysis import Analysis, Formula, Line, Part
 from verify.exploring.values import at_values
-from verify.paper import Paper
+from verify.formulas.tree import names as names_in
+from verify.paper import Paper, PrintedModel
 from verify.running import PART_TIMEOUT
 from verify.running.checking import require_timeout
 from verify.running.clock import clocked
@@ -51,13 +52,34 @@ def analysis(paper: Paper, model: str | None, run: Runner) -> Analysis:
             reason = f"a bug in epierrata stopped it; please report it ({error.reason})"
             return Part(id, title, (), reason if error.internal else error.reason, error.internal)
 
+    found: dict[str, tuple[Part, ...]] = {}
+
     def each(name: str) -> Iterator[Part]:
+        printed = paper.printed_models[name]
+        twin = next((done for other, done in found.items() if _shares(printed, paper.printed_models[other], done)), ())
+        shared = {part.id: part for part in twin if part.id not in parts.BY_DERIVATIVE}
         yield step(name, "equations", "Equations")
-        yield from (step(name, id, title) for id, (title, _) in parts.PARTS.items())
+        yield from (shared.get(id) or step(name, id, title) for id, (title, _) in parts.PARTS.items())
         for own in (scenario for scenario in paper.scenarios.values() if scenario.model == name):
             yield step(name, f"scenarios.{own.name}", f"Scenario {own.name}", own, readings[own.name][0])
 
-    return Analysis(paper.id, {name: tuple(each(name)) for name in names}, paper.unreviewed)
+    for name in names:
+        found[name] = tuple(each(name))
+    return Analysis(paper.id, found, paper.unreviewed)
+
+
+def _shares(own: PrintedModel, other: PrintedModel, derived: Sequence[Part]) -> bool:
+    """Whether a model only gives an ordinary one another derivative, and names that its analysis does not use."""
+    keys = ("equations", "infected", "parameters", "ranges", "assume", "new_infections", "disease_free")
+    added = {*own.definitions, *(name for order in own.order.values() for name in names_in(order))}
+    added -= set(other.definitions)
+    used = {line.name for part in derived for line in part.lines if isinstance(line, Formula)}
+    return (
+        not other.order
+        and all(getattr(own, key) == getattr(other, key) for key in keys)
+        and other.definitions.items() <= own.definitions.items()
+        and added.isdisjoint({*used, *other.parameters, "lambda", "x"})
+    )
 
 
 def _lines(paper: Paper, name: str, id: str, *scenario: Any) -> tuple[tuple[Line, ...], str | None]:

@@ -267,3 +267,5 @@ PARTS: Mapping[str, tuple[str, Callable[[Model], Iterator[Line]]]] = {
     ),
     "bifurcation": ("Bifurcation", bifurcation),
 }
+BY_DERIVATIVE = ("disease_free_stability", "endemic_stability")
+"""The parts in which the kind of derivative and its order play a part."""

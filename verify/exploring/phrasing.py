@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import sympy
@@ -16,10 +16,11 @@ from verify.building import compare
 from verify.errors import FormulaError
 from verify.exploring.analysis import Formula, Line
 from verify.formulas import from_sympy
+from verify.formulas.tree import names
 
 COMFORTABLE = 45
 """In names and numbers. Past this, what a formula repeats gets a name of its own."""
-LONGEST = 400
+LONGEST = 600
 
 
 class Phrasing:
@@ -33,7 +34,7 @@ class Phrasing:
 
     def fresh(self, *wanted: str) -> Symbol:
         """The first of some names that the model does not use, or else the last with a number."""
-        options = (name for names in (wanted, (f"{wanted[-1]}_{k}" for k in count(1))) for name in names)
+        options = chain(wanted, (f"{wanted[-1]}_{k}" for k in count(1)))
         name = next(name for name in options if name not in self._taken)
         self._taken.add(name)
         return Symbol(name)
@@ -70,8 +71,13 @@ class Phrasing:
         known = len(self._names)
         shorten = self._shortener([expr for _, value in named for expr in _expressions(value)])
         lines = [self.line(name, _mapped(shorten, value)) for name, value in named]
-        helpers = [self._meaning(symbol, part, shorten) for part, symbol in list(self._names.items())[known:]]
-        return lines + (["where", *(line for own in helpers for line in own)] if helpers else [])
+        helpers: list[Line] = []
+        for part, symbol in reversed(list(self._names.items())[known:]):
+            if any(symbol.name in _names_in(line) for line in (*lines, *helpers)):
+                helpers[:0] = self._meaning(symbol, part, shorten)
+            else:  # only what is too long to show has it
+                del self._names[part]
+        return lines + (["where", *helpers] if helpers else [])
 
     def line(self, name: str, value: Any) -> Line:
         """As it stands."""
@@ -117,6 +123,13 @@ class Phrasing:
         rank = rank or f"real root {index + 1 if index > 0 else -index}, counting {'up' if index > 0 else 'down'},"
         polynomial = Add(*(c * symbol**k for k, c in enumerate(coefficients)))
         return [f"{symbol} is {rank} of", self.line("", compare(polynomial, "=", sympy.S.Zero))]
+
+
+def _names_in(line: Line) -> set[str]:
+    if isinstance(line, str):
+        return set()
+    rows = line.value if isinstance(line.value, tuple) else [[line.value]]
+    return {name for row in rows for entry in row for name in names(entry)}
 
 
 def _expressions(value: Any) -> list[Expr]:

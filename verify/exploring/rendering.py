@@ -117,7 +117,9 @@ def _blocks(analysis: Analysis) -> list[d.Block]:
 def as_latex(analysis: Analysis) -> str:
     from verify.report.writing.latex import article
 
-    return article(d.Document("Analysis of", analysis.paper, _blocks(analysis)))
+    latex = article(d.Document("Analysis of", analysis.paper, _blocks(analysis)))
+    # A formula keeps to what is above it, but a run of them can be longer than a page.
+    return latex.replace("\\end{formula}", "\\end{formula}\\pagebreak[0]")
 
 
 def as_html(analysis: Analysis) -> str:

@@ -153,7 +153,7 @@ def _pieces(sweep: Sweep, column: Any, at: str) -> Iterator[tuple[bool, Any, Any
                 yield bool(steady), numbers[own], totals[rank, own]
     for index in np.flatnonzero(np.abs(np.diff(counts)) == 2):  # a fold, where the two nearest branches meet
         index += counts[index + 1] > counts[index]
-        rank = np.nanargmin(np.diff(totals[:, index]))
+        rank = int(np.nanargmin(np.diff(totals[:, index])))
         yield bool(stable[rank : rank + 2, index].any()), numbers[[index, index]], totals[rank : rank + 2, index]
 
 

@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 Drawing = Callable[[Any], None]
 """Draws on a Matplotlib figure, and sets its size. It must pickle."""
 
@@ -89,7 +91,11 @@ def plain_ticks(axis: Any, count: int = 4) -> None:
     steps = MaxNLocator(count, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3).tick_values(low, high)
     ticks = [tick if abs(tick) > 1e-9 * (high - low) else 0 for tick in steps if low <= tick <= high]
     plain = 1e-3 <= max(map(abs, ticks)) < 1e5
-    axis.set_ticks(ticks, [(f"{tick:.9g}" if plain else _scientific(tick)).replace("-", "−") for tick in ticks])
+    labels = [(f"{tick:.9g}" if plain else _scientific(tick)).replace("-", "−") for tick in ticks]
+    room = axis.axes.get_position().width * axis.figure.get_figwidth() * (steps[1] - steps[0]) / (high - low)
+    if axis.axis_name == "x" and 0.085 * max(map(len, labels)) > room:
+        labels = [label if k % 2 == np.abs(ticks).argmin() % 2 else "" for k, label in enumerate(labels)]
+    axis.set_ticks(ticks, labels)
 
 
 def _scientific(value: float) -> str:

@@ -176,9 +176,12 @@ def _draw(
 
     for state, centre in centres.items():
         corner, faulty = centre - box / 2, state in marked
-        colours = {"ec": canvas.ORANGE if faulty else canvas.INK, "fc": (canvas.BLUE, 0.25 * (state in infected))}
-        shape = ((corner.real, corner.imag), box.real, box.imag, "round,pad=0,rounding_size=0.07")
-        axes.add_artist(FancyBboxPatch(*shape, **colours, **pen(faulty)))
+        colours: dict[str, Any] = {
+            "ec": canvas.ORANGE if faulty else canvas.INK,
+            "fc": (canvas.BLUE, 0.25 * (state in infected)),
+        }
+        style = colours | pen(faulty) | {"boxstyle": "round,pad=0,rounding_size=0.07"}
+        axes.add_artist(FancyBboxPatch((corner.real, corner.imag), box.real, box.imag, **style))
         write(lettering.name(state), centre, faulty, 13)
     for arrow, line, spot in routes:
         colour, tip = canvas.ORANGE if arrow.marked else canvas.INK, line[-1]

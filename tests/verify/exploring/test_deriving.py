@@ -127,6 +127,21 @@ def test_a_part_that_runs_out_of_time_costs_only_itself():
     assert "the bifurcation is forward" in text
 
 
+def test_a_fractional_variant_derives_only_its_stability_again():
+    steps = []
+
+    def run(label, *call):
+        steps.append(label)
+        return run_here(label, *call)
+
+    variant = (
+        'disease_free = { S = "1", R = "0" }\n[models.slow]\nvariant_of = "main"\nderivative = "caputo"\norder = "q"'
+    )
+    together = analysis(loads(CLOSED + variant), None, run)
+    assert [label.split()[1] for label in steps if label.startswith("slow")] == ["Equations", "Local", "Local"]
+    assert together.models["slow"][:8] == analysis(loads(CLOSED + variant), "slow", run_here).models["slow"][:8]
+
+
 def test_names_stay_text_and_the_latex_compiles(tmp_path):
     found = verify.derive(loads(SIR), timeout=None)
     assert "100% \\input{x} &lt;b&gt;" in found._repr_html_()
