@@ -147,6 +147,11 @@ def inlines(text: Text) -> Iterator[Inline]:
             yield from inlines(part)
 
 
+def length(text: Text) -> int:
+    """Of its formulas, in plain characters."""
+    return sum(len(part.plain) for part in inlines(text) if isinstance(part, Math))
+
+
 def joined(parts: Iterable[Text], separator: str = ", ", last: str | None = None) -> list[Text]:
     """The parts that are not empty, with ``last`` before the last of them."""
     found: list[Text] = []

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from verify.errors import FormulaError
 from verify.formulas import Node, parse_condition, parse_formula, to_latex, to_text
-from verify.formulas.tree import Name
+from verify.formulas.tree import Comparison, Name
 from verify.report.breaking import width
 from verify.report.document import Code, Math, Text, joined
 
@@ -29,6 +29,21 @@ _TOKEN = re.compile(r"\^[0-9]+(?![\w.])|[0-9.]+(?:[eE][+-]?[0-9]+)?|[A-Za-z]\w*|
 
 def formula(node: Node, marks: Collection[tuple[int, ...]] = ()) -> Math:
     return Math(to_latex(node, marks), _TOKEN.sub(lambda token: _plain(token[0]), to_text(node)))
+
+
+def contrasted(node: Node, marks: Collection[tuple[int, ...]], other: Node | None) -> Math:
+    """A formula with its differences from another marked. A box around the whole of it would point at nothing."""
+    if () not in marks:
+        return formula(node, marks)
+    whole = formula(node)
+    if not (isinstance(node, Comparison) and isinstance(other, Comparison) and node.operands == other.operands):
+        return whole
+    latex = to_latex(node.operands[0])
+    for sign, other_sign, operand in zip(node.operators, other.operators, node.operands[1:], strict=True):
+        written = {"<=": r"\le", ">=": r"\ge"}.get(sign, sign)
+        latex += f" {written} " if sign == other_sign else rf" \;\boxed{{{written}}}\; "
+        latex += to_latex(operand)
+    return Math(latex, whole.plain)
 
 
 def _plain(token: str) -> str:

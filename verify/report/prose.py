@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from verify.formulas.tree import FUNCTIONS
+from verify.formulas.tree import FUNCTIONS, names
 from verify.paper import Paper
 from verify.report.document import Inline, Math, Text
 from verify.report.mathematics import formula, parsed
@@ -16,16 +16,21 @@ _OPERATORS = frozenset(["+", "-", "−", "*", "/", "^", "<", ">", "=", "<=", ">=
 _WORDS = frozenset(["a", "A", "an", "as", "at", "by", "if", "in", "is", "it", "no", "of", "on", "so", "to"])
 
 
+def sentences(message: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z])", message)
+
+
 class Prose:
     """Only the paper's declared names count as symbols, and what does not parse stays as it was."""
 
     def __init__(self, paper: Paper) -> None:
-        self._names = set(paper.undefined)
+        self.names = set(paper.undefined)
         for model in paper.printed_models.values():
-            self._names.update(model.equations, model.parameters, model.definitions)
-            self._names.update(getattr(order, "name", "") for order in model.order.values())
+            self.names.update(model.equations, model.parameters, model.definitions)
+            self.names.update(getattr(order, "name", "") for order in model.order.values())
         for claim in paper.claims:
-            self._names.update(claim.let, [claim.variable or ""])
+            self.names.update(claim.let, filter(None, [claim.variable, claim.step, claim.index]))
+            self.names.update(names(claim.target) if claim.target else ())
 
     def __call__(self, message: str) -> Text:
         found: list[Inline] = []
@@ -58,7 +63,7 @@ class Prose:
                 depth -= 1
             elif not after_operand and token in ("(", "-"):
                 depth += token == "("
-            elif not after_operand and (token in self._names or _NUMBER.fullmatch(token)):
+            elif not after_operand and (token in self.names or _NUMBER.fullmatch(token)):
                 after_operand = True
             else:
                 break
@@ -73,7 +78,7 @@ class Prose:
         if (before and before[-1] not in " ([") or after in (["-"], ["'"], ["("]) or text in _WORDS:
             return None
         numeric = re.fullmatch(r"-[0-9./]+|-?[0-9.]+[eE][+-]?[0-9]+", text)
-        if not numeric and not any(token in self._names for token in run):
+        if not numeric and not any(token in self.names for token in run):
             return None
         node = parsed(text)
         if node is None:

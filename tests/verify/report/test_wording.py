@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pytest
 
-from verify.audit import Audit, Finding, Unfinished, Verdict
+from verify.audit import Audit, Erratum, Finding, Severity, Unfinished, Verdict
 from verify.formulas import parse_formula
 from verify.report import render, summarise
 from verify.report.composing.corrigendum import corrigendum
@@ -32,7 +32,7 @@ def test_the_opening_says_what_is_wrong_how_much_it_matters_and_what_was_not_che
     opening = markdown(report(sample)).split("\n## ")[0]
     assert "**3 errata in the 5 claims checked; 2 not checked.**" in opening
     assert "**1 conclusion is false as stated**; 1 misprint" in opening
-    assert "1 holds once the model is corrected, 1 was not settled and 1 is false as stated" in opening
+    assert "1 holds after the corrections, 1 was not settled and 1 is false as stated" in opening
     assert "1 claim is undecided; 1 statement is beyond this audit" in opening
     assert "8.334 should read 8.333" in opening
     assert opening.index("[E3]") < opening.index("[E2]") < opening.index("[E1]")
@@ -135,3 +135,41 @@ def test_a_picture_or_a_script_that_fails_costs_only_itself(sample):
 def test_the_package_is_light_to_import():
     code = "import sys, verify.report; print(sorted({'sympy', 'latex2mathml', 'matplotlib'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_each_of_several_changes_is_shown_with_its_place(sample):
+    changes = (
+        (("claims", "jacobian", "printed", 2, 2), "-mu"),
+        (("claims", "jacobian", "printed", 0, 1), "-gamma*S"),
+        (("claims", "r0-value", "printed"), "9.1"),
+    )
+    erratum = Erratum("E1", "claims.jacobian", Severity.RESULT, "Two.", explains=("jacobian",), changes=changes)
+    audit = replace(sample, errata=(erratum,))
+    assert "| The (3, 3) entry | μ | −μ |" in FORMATS["markdown"](audit)
+    latex = FORMATS["latex"](audit)
+    assert r"The (1, 2) entry, printed as $-\boxed{\beta} S$, should read $-\boxed{\gamma} S$." in latex
+    assert "Accordingly, in Section 4, the value of $R_{0}$, printed as $8.334$, should read $9.1$." in latex
+
+
+def test_values_that_one_table_lacks_are_listed_together(sample):
+    errata = tuple(
+        Erratum(f"E{n}", f"scenarios.base.values.{name}", Severity.OMISSION, "Lacking.")
+        for n, name in enumerate(["beta", "gamma", "mu"], 1)
+    )
+    latex = FORMATS["latex"](replace(sample, errata=errata))
+    assert r"E3.} In Table 1, the values of $\beta$, $\gamma$ and $\mu$ are not given." in latex
+
+
+def test_claims_named_in_a_message_are_linked_and_a_corrigendum_does_without_them(sample):
+    erratum = replace(sample.errata[0], message="It is global. It is carried into r0-value and free.")
+    audit = replace(sample, errata=(erratum,))
+    assert "It is global. It is carried into [`r0-value`](#claim-r0-value) and [`free`]" in FORMATS["markdown"](audit)
+    assert "It is global." in FORMATS["latex"](audit)
+    assert "carried into" not in FORMATS["latex"](audit)
+
+
+@every_format
+def test_a_transcribers_doubts_stand_beside_the_findings(sample, write):
+    claims = tuple(replace(c, note="A digit was smudged.") if c.id == "r0-value" else c for c in sample.paper.claims)
+    text = write(replace(sample, paper=replace(sample.paper, note="Read from a scan.", claims=claims)))
+    assert text.index("Read from a scan.") < text.index("A digit was smudged.") < text.index("The fit to data.")

@@ -20,16 +20,11 @@ class Standing(Enum):
     """A badge's kind and label, and what to say of one such claim and of several."""
 
     FALSE = ("refuted", "false", "is false as stated", "are false as stated")
-    UNMASKED = ("refuted", "false once corrected", *[f"{v} false once the model is corrected" for v in ("is", "are")])
-    DOUBTFUL = (
-        "undecided",
-        "open once corrected",
-        "fails as printed and is not settled once the model is corrected",
-        "fail as printed and are not settled once the model is corrected",
-    )
+    UNMASKED = ("refuted", "false once corrected", "is false after the corrections", "are false after the corrections")
     UNSETTLED = ("undecided", "not settled", "was not settled", "were not settled")
-    RESTORED = ("confirmed", "holds once corrected", *[f"{v} once the model is corrected" for v in ("holds", "hold")])
-    HOLDS = ("confirmed", "holds", "holds", "hold")
+    DOUBTFUL = ("undecided", "open once corrected", "is open after the corrections", "are open after the corrections")
+    RESTORED = ("confirmed", "holds once corrected", "holds after the corrections", "hold after the corrections")
+    HOLDS = ("confirmed", "holds", "holds as printed", "hold as printed")
 
 
 def standing(finding: Finding) -> Standing:
@@ -64,7 +59,7 @@ def _row(refs: References, finding: Finding) -> list[Text]:
             notes.append(["It holds if also ", formula(refutation.holds_if), "."])
     if finding.errata:
         notes.append(["See ", erratum_links(finding.errata), "."])
-    where = Link(claim.where or claim.id, "#" + anchor("claim", claim.id))
+    where = Link(refs.place(claim) or claim.id, "#" + anchor("claim", claim.id))
     return [Badge(*own.value[:2]), where, joined(notes, " ")]
 
 

@@ -6,19 +6,35 @@ from collections.abc import Iterator, Sequence
 
 from verify.audit import Erratum, Verdict
 from verify.formulas.tree import Node
+from verify.report.composing.changes import Change, further
 from verify.report.composing.evidence import Fact, evidence, fairness
 from verify.report.composing.links import anchor, claim_link, erratum_links
 from verify.report.composing.references import References, badge
 from verify.report.composing.statements import statement
-from verify.report.document import Block, Code, Contrast, Facts, Figure, Fold, Math, Paragraph, Section, Text, joined
-from verify.report.mathematics import derivative, equation, formula, symbol, typeset
+from verify.report.document import (
+    Block,
+    Code,
+    Contrast,
+    Facts,
+    Figure,
+    Fold,
+    Math,
+    Paragraph,
+    Section,
+    Table,
+    Text,
+    inlines,
+    joined,
+)
+from verify.report.mathematics import contrasted, derivative, equation, formula, parsed, symbol, typeset
 from verify.report.summary import MEANINGS, claim_of, target_of
 
 
 def _side(refs: References, erratum: Erratum, tree: Node | None, marks: Sequence, text: str | None) -> Text:
     if tree is None and not text:
         return ""
-    written = formula(tree, marks) if tree else typeset(text or "")
+    other = erratum.corrected_tree if tree is erratum.printed_tree else erratum.printed_tree
+    written = contrasted(tree, marks, other) if tree else typeset(text or "")
     if not isinstance(written, Math):
         return refs.prose(written.text)
     if erratum.target.startswith("claims."):
@@ -43,15 +59,26 @@ def corrected(refs: References, erratum: Erratum) -> Text:
     return _side(refs, erratum, erratum.corrected_tree, erratum.corrected_marks, erratum.corrected)
 
 
+def _alternative(refs: References, text: str) -> Text:
+    return formula(node) if (node := parsed(text)) else refs.prose(text)
+
+
+def _row(change: Change, own: bool) -> list[Text]:
+    opening = f"{change.claim.where}: the " if change.claim.where else "The "
+    return [["The ", change.part] if own and change.part else [opening, change.subject], change.before, change.after]
+
+
 def _effects(refs: References, erratum: Erratum) -> Iterator[Fact]:
     own = claim_of(refs.audit.paper, erratum)
-    others = [refs.findings[claim] for claim in erratum.explains if not own or claim != own.id]
+    named = set(inlines(refs.explanation(erratum.message)))
+    unnamed = [claim for claim in erratum.explains if claim_link(claim) not in named]
+    others = [refs.findings[claim] for claim in unnamed if not own or claim != own.id]
     restored = [f for f in others if f.mended is Verdict.CONFIRMED and f.verdict is not Verdict.CONFIRMED]
     yield "Follows from", erratum_links(erratum.follows_from)
     yield "Leads to", erratum_links(other.id for other in refs.errata if erratum.id in other.follows_from)
     yield "Hold once corrected", joined(claim_link(f.id) for f in restored)
     yield (
-        "Also affects" if own or restored else "Affects",
+        "Also affects" if own or restored or len(unnamed) < len(erratum.explains) else "Affects",
         joined(claim_link(f.id) for f in others if f not in restored),
     )
 
@@ -81,19 +108,24 @@ def erratum_section(refs: References, erratum: Erratum, figures: Sequence[Figure
     blocks: list[Block] = [
         Paragraph([badge(erratum.severity), f" {MEANINGS[erratum.severity].capitalize()}."], "aside")
     ]
-    if not after and claim:
-        before = statement(claim)
+    others = further(refs.audit.paper, erratum)
+    if not after and claim and not any(change.claim is claim for change in others):
+        before = statement(claim) if not (before and erratum.alternatives) else before
     sides = [("Printed", before or "Not given."), ("Should read" if before else "Recovered", after)]
-    sides += [("Perhaps" if n == 0 else "Or", typeset(text)) for n, text in enumerate(erratum.alternatives)]
+    sides += [("Perhaps" if n == 0 else "Or", _alternative(refs, text)) for n, text in enumerate(erratum.alternatives)]
     if before or after:
         blocks.append(Contrast([side for side in sides if side[1]]))
-    blocks.append(Paragraph(refs.prose(erratum.message)))
+    blocks.append(Paragraph(refs.explanation(erratum.message)))
+    if others:
+        blocks.append(Table(["Where", "Printed", "Should read"], [_row(c, c.claim is claim) for c in others]))
     refutation = refs.refutation(claim.id) if claim else None
     facts = [*(fairness(refs, refutation) if refutation else ()), *_effects(refs, erratum)]
     facts += [("Transcriber's note", claim.note)] if claim else []
     if facts := [fact for fact in facts if fact[1]]:
         blocks.append(Facts(facts))
-    blocks += [*figures, Fold("Check this finding", list(_check(refs, erratum)))]
+    blocks += figures
+    if before or after or others or claim:
+        blocks.append(Fold("Check this finding", list(_check(refs, erratum))))
     where = refs.where(erratum)
     title = [f"{erratum.id}. ", [f"{where}: the ", refs.subject(erratum)] if where else refs.title(erratum)]
     return Section(title, anchor("erratum", erratum.id.lower()), blocks, f"erratum {erratum.severity.value}")

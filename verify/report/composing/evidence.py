@@ -36,7 +36,7 @@ def abbreviations(paper: Paper, claim: Claim, *others: Node | None) -> Text:
 def fairness(refs: References, finding: Finding) -> Iterator[Fact]:
     """What can still be said for a theorem that is false in general."""
     if finding.at_paper_values:
-        yield "At the paper's own values", at_paper_values(refs, finding)
+        yield "At the paper's values", at_paper_values(refs, finding)
     if finding.holds_if is not None:
         yield "Extra hypothesis", ["It is proved to hold if also ", formula(finding.holds_if), "."]
 
@@ -49,7 +49,7 @@ def at_paper_values(refs: References, finding: Finding) -> Text:
         [
             f"In scenario{'s' * (len(scenarios) > 1)} ",
             joined(scenarios, last=" and "),
-            ", " if standing.startswith("it") else ", it is ",
+            ", " if standing.startswith("it") else ", its truth is " if standing.startswith("not") else ", it is ",
             refs.prose(standing),
             ".",
         ]
@@ -60,7 +60,7 @@ def at_paper_values(refs: References, finding: Finding) -> Text:
 
 def _witness(finding: Finding) -> Iterator[Fact]:
     if finding.swaps:
-        swaps = ([symbol(replacement), " for ", symbol(name)] for name, replacement in finding.swaps)
+        swaps: Iterator[Text] = ([symbol(replacement), " for ", symbol(name)] for name, replacement in finding.swaps)
         yield "Holds with", joined(swaps, "; ")
     elif finding.witness and set(finding.witness.values()) != {"any"}:
         yield "Witness", assignments(finding.witness)

@@ -65,8 +65,6 @@ def _scenario(refs: References, scenario: Scenario) -> Entry:
 
 def transcription(refs: References) -> Iterator[Block]:
     paper = refs.audit.paper
-    if paper.note:
-        yield Facts([("Transcriber's note", paper.note)])
     if paper.undefined:
         yield Facts([("Used but never defined", joined(map(symbol, paper.undefined)))])
     yield from map(_model, paper.printed_models.values())

@@ -7,15 +7,17 @@ from collections.abc import Iterator
 
 from verify.audit import Erratum, Severity, Verdict
 from verify.claims.fairness import is_theorem
+from verify.paper import Paper
 from verify.report.composing.conclusions import survival
 from verify.report.composing.errata import corrected, printed
 from verify.report.composing.links import erratum_links
 from verify.report.composing.references import References, badge
 from verify.report.composing.statements import clause
-from verify.report.document import Block, Facts, Link, Math, Notice, Paragraph, Strong, Table, Text, joined
+from verify.report.document import Block, Facts, Link, Math, Notice, Paragraph, Strong, Table, Text, joined, length
+from verify.report.prose import sentences
 from verify.report.summary import Summary, claim_of, count, headline, summarise
 
-LONGEST_CHANGE = 50
+LONGEST_CHANGE, LONGEST_LEAD = 50, 120
 UNREVIEWED: Text = [
     Strong("Unreviewed transcription."),
     " It was drafted by a program and no one has proofread it. Any finding may be a misreading of the paper.",
@@ -31,6 +33,11 @@ _WEIGHTS = {
     Severity.OMISSION: ("needed item is left out", "needed items are left out"),
     Severity.ROUNDING: ("number is off in its last digit", "numbers are off in their last digit"),
 }
+
+
+def reminder(paper: Paper) -> Text:
+    """With the transcriber's own note, which may qualify every finding."""
+    return [TRANSCRIPTION, [" ", Strong("Transcriber's note:"), f" {paper.note}"] if paper.note else ""]
 
 
 def weight(summary: Summary) -> Text:
@@ -54,23 +61,29 @@ def _limits(summary: Summary) -> Text:
     return [listed, ". ", Link("See the list", "#not-checked"), "."] if listed else "Whatever was not transcribed."
 
 
-def _row(refs: References, erratum: Erratum) -> list[Text]:
+def _row(refs: References, group: list[Erratum]) -> list[Text]:
+    erratum = group[0]
+    if len(group) > 1:
+        span = [erratum_links([erratum.id]), "–", erratum_links([group[-1].id])]
+        return [span, badge(erratum.severity), refs.where(erratum), ["The ", refs.lacking(group)]]
     claim = claim_of(refs.audit.paper, erratum)
     before, after = printed(refs, erratum), corrected(refs, erratum)
-    if claim and is_theorem(claim) and not after:
+    if claim and (is_theorem(claim) or claim.kind in ("relation", "comparison")) and not erratum.changes and not after:
         what: Text = ["False as stated: ", clause(claim, brief=True), "."]
     elif erratum.severity is Severity.OMISSION:
         what = [refs.title(erratum), " is not given", ["; the printed numbers fit ", after] if after else "", "."]
-    elif isinstance(before, Math) and isinstance(after, Math) and len(before.plain + after.plain) <= LONGEST_CHANGE:
-        what = [refs.title(erratum), ": ", before, " should read ", after, "."]
+    elif isinstance(before, Math) and isinstance(after, Math) and length([before, after]) <= LONGEST_CHANGE:
+        what = [[refs.title(erratum), ": "] if claim else "", before, " should read ", after, "."]
+    elif erratum.changes and len(lead := sentences(erratum.message)[0]) <= LONGEST_LEAD:
+        what = [[refs.title(erratum), ". "] if claim else "", refs.prose(lead)]
     else:
-        what = [refs.title(erratum), "."]
+        what = [refs.title(erratum), " needs correcting." if after or erratum.changes else " does not hold as printed."]
     cause = [" It follows from ", erratum_links(erratum.follows_from), "."] if erratum.follows_from else ""
     return [erratum_links([erratum.id]), badge(erratum.severity), refs.where(erratum), [what, cause]]
 
 
 def errata_table(refs: References) -> Table:
-    return Table(["Erratum", "Severity", "Where", "What"], [_row(refs, erratum) for erratum in refs.errata], "listing")
+    return Table(["Erratum", "Severity", "Where", "What"], [_row(refs, group) for group in refs.groups], "listing")
 
 
 def overview(refs: References) -> Iterator[Block]:
@@ -85,7 +98,7 @@ def overview(refs: References) -> Iterator[Block]:
         if verdicts[own]
     )
     restored = sum(finding.mended is Verdict.CONFIRMED for finding in audit.refuted)
-    mending = f" Of those refuted, {count(restored, 'holds', 'hold')} once the model or its values are corrected."
+    mending = f" Of those refuted, {count(restored, 'holds', 'hold')} after the corrections."
     survivors, remarks = survival(refs), count(len(audit.remarks), "remark")
     facts: list[tuple[str, Text]] = [
         ("What is wrong", weight(summary)),
@@ -97,4 +110,4 @@ def overview(refs: References) -> Iterator[Block]:
     yield Facts([fact for fact in facts if fact[1]], "overview")
     if audit.errata:
         yield errata_table(refs)
-    yield Notice(TRANSCRIPTION)
+    yield Notice(reminder(audit.paper))

@@ -9,7 +9,7 @@ from typing import Any
 from verify.formulas.tree import Comparison, Name, Node, Number, Power, walk
 from verify.paper import Claim
 from verify.report.composing.links import scenario_link
-from verify.report.document import Math, Text, inlines, joined
+from verify.report.document import Math, Text, inlines, joined, length
 from verify.report.mathematics import equation, formula, matrix, symbol
 
 Paths = Collection[tuple[str | int, ...]]
@@ -62,8 +62,8 @@ def _block(claim: Claim) -> Text:
     return [", for the states ", joined(map(symbol, claim.states)), ","] if claim.states else ""
 
 
-def subject(claim: Claim) -> Text:
-    """What a claim is about, to follow "the"."""
+def subject(claim: Claim, *, in_full: bool = True) -> Text:
+    """What a claim is about, to follow "the". In full, a short relation is spelled out."""
     match claim.kind:
         case "equilibrium" | "value" if isinstance(claim.printed, Mapping):
             only: Text = [symbol(*claim.printed), "-coordinate of the "] if len(claim.printed) == 1 else ""
@@ -85,7 +85,7 @@ def subject(claim: Claim) -> Text:
         case "relation":
             signs = {sign for part in walk(claim.printed) if isinstance(part, Comparison) for sign in part.operators}
             relation = formula(claim.printed)
-            short: Text = [" ", relation] if len(relation.plain) <= LONGEST_IN_BRIEF // 2 else ""
+            short: Text = [" ", relation] if in_full and len(relation.plain) <= LONGEST_IN_BRIEF // 2 else ""
             return ["identity" if signs == {"="} else "inequality", short, _at(claim)]
         case "comparison" if claim.of:
             return ["trend in ", _compared(claim, claim.of)]
@@ -118,16 +118,17 @@ def _part_of_polynomial(claim: Claim) -> Text:
     return ["coefficient of ", raised, " in the "]
 
 
-def _assertion(claim: Claim, printed: Text) -> Text:
+def _assertion(claim: Claim, printed: Text, brief: bool) -> Text:
     match claim.kind:
         case "stability":
             scope = f"{claim.scope}ly asymptotically " if claim.printed == "stable" else ""
             region: Text = [" in the region ", shown(claim.region)] if claim.region else ""
+            region = " in the stated region" if brief and length(region) > LONGEST_IN_BRIEF // 2 else region
             return [f"the {claim.at} equilibrium is {scope}{claim.printed}", region]
         case "existence":
             return _COUNTS[claim.printed]
         case "bifurcation":
-            return ["the bifurcation at ", Math("R_{0} = 1", "R₀ = 1"), f" is {claim.printed}"]
+            return f"the bifurcation where the reproduction number is 1 is {claim.printed}"
         case "relation":
             return [printed, _at(claim)]
         case "invariant_region":
@@ -155,8 +156,8 @@ def statement(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
 def clause(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
     """Our paraphrase, which is never put in quotation marks. In brief, a long formula is left out."""
     printed = shown(claim.printed, marked)
-    if brief and sum(len(part.plain) for part in inlines(printed) if isinstance(part, Math)) > LONGEST_IN_BRIEF:
-        printed = "the printed relation holds" if claim.kind == "relation" else "the printed conditions hold"
+    if brief and length(printed) > LONGEST_IN_BRIEF:
+        printed = "the relation printed there" if claim.kind == "relation" else "the printed conditions hold"
         if claim.kind not in ("relation", "routh_hurwitz"):
             printed = "as printed"
     several = isinstance(claim.across, tuple)
@@ -164,7 +165,7 @@ def clause(claim: Claim, marked: Paths = (), *, brief: bool = False) -> Text:
         [
             ["in scenario ", scenario_link(claim.scenario)] if claim.scenario and not several else "",
             ["if ", formula(claim.when)] if claim.when else "",
-            ["then " if claim.when else "", _assertion(claim, printed)],
+            ["then " if claim.when else "", _assertion(claim, printed, brief)],
         ]
     )
 

@@ -22,9 +22,11 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \setcounter{MaxMatrixCols}{50}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
-\setlength{\emergencystretch}{4em}
+\raggedright
 \setlength{\fboxsep}{2pt}
 \frenchspacing
+\let\tightbox\boxed
+\renewcommand{\boxed}[1]{\,\tightbox{#1}\,}
 % One piece of a formula, shrunk if it is wider than the line.
 \newcommand{\piece}[1]{\leavevmode\sbox0{$\displaystyle #1$}%
   \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\allowbreak}
@@ -35,7 +37,7 @@ _MISSING = r"""% The standard fonts lack these characters, so each prints as its
 
 def article(document: d.Document) -> str:
     title = _wrapped(_text([document.kind, f" “{document.title}”"]))
-    body = f"{{\\Large\\bfseries\\raggedright\n{title}\\par}}\n\n{_blocks(document.blocks)}"
+    body = f"{{\\Large\\bfseries\n{title}\\par}}\n\n{_blocks(document.blocks)}"
     missing = declarations(body)
     lines = [_PREAMBLE, *([_MISSING, *missing] if missing else []), r"\begin{document}", body, r"\end{document}", ""]
     return "\n".join(lines)
@@ -49,7 +51,7 @@ def _math(math: d.Math) -> str:
     parts = pieces(math.latex, WIDEST // 2)
     if len(parts) == 1 and r"\begin" not in math.latex:
         return f"${math.latex}$"
-    return r"\hskip0pt plus 1em ".join(rf"\piece{{{part}}}" for part in parts)
+    return "".join(rf"\piece{{{part}}}" for part in parts)
 
 
 def _words(text: str) -> str:
@@ -57,7 +59,7 @@ def _words(text: str) -> str:
     runs = re.split(r"(\S{30,})", text)
     runs[1::2] = [r"\allowbreak{}".join(map(escaped, re.findall(".{1,6}", run))) for run in runs[1::2]]
     runs[::2] = map(escaped, runs[::2])
-    return "".join(runs)
+    return re.sub(r"\b(Eqs?\.) ", r"\1~", "".join(runs))
 
 
 def _text(text: d.Text) -> str:
@@ -93,7 +95,8 @@ def _display(math: d.Math) -> str:
 def _block(block: d.Block) -> str:
     match block:
         case d.Paragraph(text, style):
-            return _wrapped(rf"{{\small {_text(text)}\par}}" if style == "aside" else _text(text))
+            written = rf"{{\small {_text(text)}\par}}" if style == "aside" else _text(text)
+            return "\\medskip\n" * (style == "opening") + _wrapped(written)
         case d.Notice(text, _):
             return f"\\begin{{quote}}\\small\n{_wrapped(_text(text))}\n\\end{{quote}}"
         case d.Bullets(items):

@@ -32,6 +32,8 @@ def _adapt(element: Element) -> None:
         element.tag, element.attrib = "mrow", {"class": "mark"}
     if element.tag == "mi" and re.fullmatch("[Α-Ω]", element.text or ""):
         element.set("mathvariant", "normal")
+    if element.tag == "mo" and (element.text or "").isalpha():
+        element.attrib |= {"lspace": "0" if element.text == "D" else "0.17em", "rspace": "0"}
     # A bracket that may stretch takes the width of its largest form.
     brackets = [child for child in element if child.get("stretchy") == "true"]
     if brackets and not any(inner.tag in _TALL for inner in element.iter()):
