@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
 from sympy import Expr, S
 
 from symbolic._algebra.matrices import Rows, blocks, mapped
@@ -21,7 +21,7 @@ def eigenvalue_balls(rows: Rows, reals: Reals) -> list[Any]:
         values = [[reals.value(entry, BITS) for entry in row] for row in block]
         with ctx.workprec(BITS):
             if all(isinstance(value, fmpq) for row in values for value in row):
-                found += [root for root, _ in fmpq_mat(values).charpoly().complex_roots()]
+                found += [root for factor, _ in fmpq_mat(values).charpoly().factor()[1] for root in _roots(factor)]
                 continue
             balls = arb_mat([[arb(value) for value in row] for row in values])
             try:
@@ -29,6 +29,21 @@ def eigenvalue_balls(rows: Rows, reals: Reals) -> list[Any]:
             except OutOfReachError:
                 found += acb_mat(balls).eig(multiple=True, nonstop=True)
     return found
+
+
+def _roots(irreducible: Any) -> list[Any]:
+    """A root on the imaginary axis has an even minimal polynomial, and so gets a real part of exactly 0."""
+    coefficients = irreducible.coeffs()
+    if any(coefficients[1::2]):
+        return [root for root, _ in irreducible.complex_roots()]
+    squares = [square for square, _ in fmpq_poly(coefficients[::2]).complex_roots()]
+    halves = [acb(0, (-z.real).sqrt()) if z.imag.is_zero() and z.real < 0 else z.sqrt() for z in squares]
+    return [*halves, *(-half for half in halves)]
+
+
+def is_off_right_half_plane(rows: Rows, reals: Reals) -> bool:
+    """Whether it is certain that no eigenvalue is zero or has a positive real part."""
+    return all(z.real < 0 or (z.real.is_zero() and not z.imag.contains(0)) for z in eigenvalue_balls(rows, reals))
 
 
 def sector_sides(rows: Rows, reals: Reals, *, sector: Expr, memory: Expr, normalisation: Expr) -> list[int]:

@@ -74,7 +74,7 @@ class Prover:
             system.ring.spend(WORK_PER_STEP)
             rules = self._rules(system) if depth < MOST_DEPTH else iter(())
             for rank, rule in enumerate(islice(rules, departures + 1)):
-                with suppress(OutOfReachError):
+                with suppress(OutOfReachError, InvalidStepError):
                     proofs = []
                     cases = rule.apply(system)
                     stuck = False

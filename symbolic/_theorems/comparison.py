@@ -97,7 +97,7 @@ def _upper_limits(scope: Scope, point: Point) -> Iterator[tuple[list[Condition],
                 yield [Sign(point[state] + MARGIN - state, NON_NEGATIVE) for state in group], proof
             break
         group = [state for state, proof in zip(group, found, strict=True) if proof.proved]
-    for members in populations(dynamics.equations):
+    for members in populations(dynamics.equations, dynamics.shape):
         total, healthy = Add(*members), [state for state in members if state not in dynamics.infected]
         rate, level = dynamics.along(total), substitution(point)(total)
         decay = -substitution(point)(derivative(rate, healthy[0])) if healthy else S.Zero

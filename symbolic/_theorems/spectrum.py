@@ -21,7 +21,7 @@ from symbolic._algebra.expressions import Point
 from symbolic._algebra.floats import Array, Floats, eigenvalues
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped
 from symbolic._algebra.reals import Reals
-from symbolic._algebra.spectra import eigenvalue_balls, sector_sides
+from symbolic._algebra.spectra import eigenvalue_balls, is_off_right_half_plane, sector_sides
 from symbolic._deciding.conditions import NOISE, Condition
 from symbolic._deriving.hurwitz import hurwitz_quantities
 from symbolic._errors import OutOfReachError
@@ -85,6 +85,17 @@ class Spectrum(Condition):
         if worst.real > 0 and worst.imag and self.memory == 0:
             text += f", which is stable at Caputo orders below {2 * abs(np.angle(worst)) / np.pi:.4f}"
         return text
+
+
+@dataclass(frozen=True)
+class Marginal(Spectrum):
+    """No eigenvalue is zero or to the right of the imaginary axis, which is stable at every Caputo order below 1."""
+
+    def mapped(self, function: Callable[[Expr], Expr]) -> Condition:
+        return replace(self, rows=mapped(function, self.rows))
+
+    def holds(self, reals: Reals) -> bool:
+        return is_off_right_half_plane(self.rows, reals) == self.stable
 
 
 def chained(rows: Rows, orders: Sequence[Expr]) -> tuple[Rows, Expr]:

@@ -18,7 +18,7 @@ from symbolic._deriving.next_generation import Split
 from symbolic._dynamics import DISEASE_FREE
 from symbolic._theorems.linear import Route, below_threshold, follow, shifted, stable_routes, unstable_routes
 from symbolic._theorems.scope import Scope, together, unknown
-from symbolic._theorems.spectrum import Spectrum, chained
+from symbolic._theorems.spectrum import Marginal, Spectrum, chained
 
 MOST_STATES_TO_SAMPLE_FIRST = 10
 NO_JACOBIAN = "the model has no Jacobian at that point, so eigenvalues decide nothing"
@@ -126,7 +126,8 @@ class Linearisation:
                 Spectrum(rows, stable, end, sharp=self.classical),
             ]
 
-        return [route(end) for end in dict.fromkeys(ends) if meets(membership(end, Interval(0, 1)), {})]
+        routes = [route(end) for end in dict.fromkeys(ends) if meets(membership(end, Interval(0, 1)), {})]
+        return [*routes, lambda: [Sign(order - 1, NEGATIVE), Marginal(rows, True)]] if stable else routes
 
     def _inside_disc(self) -> Iterator[Condition]:
         """A real eigenvalue between 0 and M/(1 − α) is unstable under both non-singular kernels; a larger one is not."""

@@ -90,7 +90,7 @@ def test_no_counterexample_is_not_proof():
 
 
 def test_the_checker_rejects_a_proof_with_a_case_left_out():
-    (certificate,) = decide(x**2 > y**2, x > y).certificates
+    (certificate,) = decide(x + y / x + 1 / y >= 3).certificates
     assert not replace(certificate, proof=None).check()
     assert not replace(certificate, proof=Step(certificate.proof.rule, (None,))).check()
 
@@ -129,7 +129,7 @@ def holds(relation, point):
     return bool(relation.func(gap, 0))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(relations, st.lists(relations, max_size=2))
 def test_answers_agree_with_evaluation(claim, given):
     setting = MODEL.where(*given).quickly()

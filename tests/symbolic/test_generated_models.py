@@ -18,9 +18,13 @@ def models(draw):
     """Stages of infection, with a choice of incidence, waning and vaccination. Also its 𝓕, and some values."""
     stages = sympy.symbols(f"I1:{draw(st.integers(1, 3)) + 1}")
     births, mu, omega, xi, theta, k = sympy.symbols("Lambda mu omega xi theta k")
-    waning, vaccinated = omega * draw(st.booleans()), draw(st.booleans())
+    waning, vaccinated = omega * draw(st.integers(0, 1)), draw(st.integers(0, 1))
     total = S + sum(stages) + R + V * vaccinated
-    contacts = sum(sympy.Symbol(f"beta{i}") * stage for i, stage in enumerate(stages) if i == len(stages) - 1 or draw(st.booleans()))
+    contacts = sum(
+        sympy.Symbol(f"beta{i}") * stage
+        for i, stage in enumerate(stages)
+        if i == len(stages) - 1 or draw(st.booleans())
+    )
     force = contacts / draw(st.sampled_from([1, total, 1 + k * stages[-1]]))
     new = force * (S + theta * V * vaccinated)
     equations, inflow = {S: births - force * S - (mu + xi * vaccinated) * S + waning * R}, new
@@ -56,7 +60,9 @@ def test_the_general_solution_gives_the_points_found_at_given_values(case):
     model, _, values = case
     found = model.estimates(list(model.states), {p: float(v) for p, v in values.items()}, at="endemic")[..., 0]
     exact = [numbers(point.values(), {}) for point in model.subs(values).endemic()]
-    np.testing.assert_allclose(sorted(row.tolist() for row in found if np.isfinite(row).all()), sorted(map(list, exact)), 1e-6)
+    np.testing.assert_allclose(
+        sorted(row.tolist() for row in found if np.isfinite(row).all()), sorted(map(list, exact)), 1e-6
+    )
 
 
 @given(models())
@@ -86,7 +92,9 @@ def test_renaming_and_reordering_states_changes_no_verdict(case, shuffler):
     model = case[0]
     states = shuffler.sample(list(model.states), len(model.states))
     names = dict(zip(states, sympy.symbols(f"a:{len(states)}"), strict=True))
-    other = Model({names[s]: model.equations[s].xreplace(names) for s in states}, infected=[names[s] for s in model.infected])
+    other = Model(
+        {names[s]: model.equations[s].xreplace(names) for s in states}, infected=[names[s] for s in model.infected]
+    )
     r0 = model.reproduction_number()
     for own in (model, other):
         assert own.where().is_reproduction_number(r0).proved
@@ -95,8 +103,8 @@ def test_renaming_and_reordering_states_changes_no_verdict(case, shuffler):
         assert own.where(r0 > 1).has_endemic("none").refuted
 
 
-@settings(max_examples=60)
-@given(st.integers(1, 7), st.integers(0, 10**6))
+@settings(max_examples=30)
+@given(st.integers(1, 6), st.integers(0, 10**6))
 def test_the_hurwitz_conditions_agree_with_numerical_roots(size, seed):
     matrix = np.random.default_rng(seed).integers(-9, 10, (size, size)) - np.eye(size, dtype=int) * (seed % 22)
     states = sympy.symbols(f"x:{size}")

@@ -8,7 +8,9 @@ from symbolic import AmbiguousError, Flow, Model, ModelError, OutOfReachError
 
 S, E, I, R = sympy.symbols("S E I R")
 births, beta, gamma, mu, p, q, K, r = sympy.symbols("Lambda beta gamma mu p q K r")
-SIR = Model({S: births - beta * S * I - mu * S, I: beta * S * I - (gamma + mu) * I, R: gamma * I - mu * R}, infected=[I])
+SIR = Model(
+    {S: births - beta * S * I - mu * S, I: beta * S * I - (gamma + mu) * I, R: gamma * I - mu * R}, infected=[I]
+)
 R0 = beta * births / (mu * (gamma + mu))
 
 
@@ -22,7 +24,9 @@ def test_sir_in_closed_form():
     assert same(point["S"], (gamma + mu) / beta)
     assert same(point[I], mu * (R0 - 1) / beta)
     x = sympy.Symbol("x")
-    assert same(SIR.characteristic_polynomial(at="endemic"), (x + mu) * (x**2 + mu * R0 * x + mu * (gamma + mu) * (R0 - 1)))
+    assert same(
+        SIR.characteristic_polynomial(at="endemic"), (x + mu) * (x**2 + mu * R0 * x + mu * (gamma + mu) * (R0 - 1))
+    )
     assert same(sympy.prod(SIR.eigenvalues(at="disease-free")), mu**2 * (gamma + mu) * (R0 - 1))
 
 
@@ -39,7 +43,9 @@ def test_sensitivity_follows_the_equilibrium():
 
 
 def test_a_share_is_below_one_and_is_one_inflow():
-    model = Model({S: births - (1 - p) * beta * S * I - mu * S, I: (1 - p) * (1 - q * r) * beta * S * I - mu * I}, infected=[I])
+    model = Model(
+        {S: births - (1 - p) * beta * S * I - mu * S, I: (1 - p) * (1 - q * r) * beta * S * I - mu * I}, infected=[I]
+    )
     assert model.implied_shares == (1 - p, 1 - q * r)
     assert model.where().is_reproduction_number((1 - p) * (1 - q * r) * beta * births / mu**2).proved
 
@@ -64,16 +70,21 @@ def test_substituting_and_changing_an_equation_leave_the_model_alone():
 
 
 def test_flows_add_up_to_the_equations():
-    model = Model({S: births - beta * S * I - mu * S, E: q * beta * S * I - gamma * E, I: (1 - q) * beta * S * I + gamma * E - mu * I}, infected=[E, I])
+    model = Model(
+        {
+            S: births - beta * S * I - mu * S,
+            E: q * beta * S * I - gamma * E,
+            I: (1 - q) * beta * S * I + gamma * E - mu * I,
+        },
+        infected=[E, I],
+    )
     assert Flow(S, E, q * beta * S * I) in model.flows()
     for state, rate in model.equations.items():
         assert same(sum(f.rate * ((f.target == state) - (f.source == state)) for f in model.flows()), rate)
     assert model.faults() == ()
 
 
-@pytest.mark.parametrize(
-    ("rate", "kind"), [(gamma * I + mu * R, "growth"), (gamma * I - mu * R - births, "negative")]
-)
+@pytest.mark.parametrize(("rate", "kind"), [(gamma * I + mu * R, "growth"), (gamma * I - mu * R - births, "negative")])
 def test_a_mistyped_equation_is_pointed_at(rate, kind):
     assert [(fault.kind, fault.states) for fault in SIR.with_equation(R, rate).faults()] == [(kind, (R,))]
 
@@ -86,7 +97,10 @@ def test_results_are_shown_in_the_models_abbreviations():
 
 
 def test_eigenvalues_are_never_given_in_part_unasked():
-    model = Model({S: births - beta * S * I - mu * S, E: beta * S * I - r * E, I: p * E - gamma * I, R: I - q * R}, infected=[E, I])
+    model = Model(
+        {S: births - beta * S * I - mu * S, E: beta * S * I - r * E, I: p * E - gamma * I, R: I - q * R},
+        infected=[E, I],
+    )
     with pytest.raises(OutOfReachError, match="3 of the eigenvalues"):
         model.eigenvalues()
     assert model.eigenvalues(partial=True) == (-q,)

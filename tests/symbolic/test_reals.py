@@ -27,9 +27,9 @@ def test_equal_algebraic_numbers_are_told_from_nearly_equal_ones(left, right):
 
 def test_an_enclosure_holds_the_value():
     low, high = enclose(sympy.exp(x) * x ** Rational(4, 5), {x: "0.05"}, digits=40)
-    with mpmath.workdps(80):
+    with mpmath.workdps(200):
         value = mpmath.exp(mpmath.mpf(1) / 20) * (mpmath.mpf(1) / 20) ** (mpmath.mpf(4) / 5)
-        assert low <= Fraction(mpmath.nstr(value, 75)) <= high
+        assert low <= Fraction(mpmath.nstr(value, 190)) <= high
     assert high - low < 1e-40
 
 

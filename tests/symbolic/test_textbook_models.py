@@ -8,7 +8,9 @@ from sympy import Eq, Interval, Rational
 from symbolic import Model, Outcome
 
 S, E, I, R, V, B = sympy.symbols("S E I R V B")
-births, beta, gamma, mu, sigma, omega, phi, theta, alpha = sympy.symbols("Lambda beta gamma mu sigma omega phi theta alpha")
+births, beta, gamma, mu, sigma, omega, phi, theta, alpha = sympy.symbols(
+    "Lambda beta gamma mu sigma omega phi theta alpha"
+)
 SIR = {S: births - beta * S * I - mu * S, I: beta * S * I - (gamma + mu) * I, R: gamma * I - mu * R}
 SIR_R0 = beta * births / (mu * (gamma + mu))
 SEIRS = {
@@ -69,7 +71,10 @@ def test_imperfect_vaccination_bifurcates_backward_under_its_known_condition():
     """Kribs-Zaleta and Velasco-Hernández (2000), with the population's size scaled to 1."""
     susceptible = 1 - I - V
     model = Model(
-        {I: beta * (susceptible + sigma * V) * I - (mu + gamma) * I, V: phi * susceptible - sigma * beta * V * I - (mu + theta) * V},
+        {
+            I: beta * (susceptible + sigma * V) * I - (mu + gamma) * I,
+            V: phi * susceptible - sigma * beta * V * I - (mu + theta) * V,
+        },
         infected=[I],
         ranges={sigma: Interval.open(0, 1)},
     )
@@ -139,7 +144,10 @@ def test_a_curved_region_is_not_proved_invariant_at_a_caputo_order():
 
 def test_two_strains_have_the_larger_number_and_an_equilibrium_each():
     J, other = sympy.symbols("J beta2")
-    model = Model({S: births - beta * S * I - other * S * J - mu * S, I: beta * S * I - gamma * I, J: other * S * J - sigma * J}, infected=[I, J])
+    model = Model(
+        {S: births - beta * S * I - other * S * J - mu * S, I: beta * S * I - gamma * I, J: other * S * J - sigma * J},
+        infected=[I, J],
+    )
     first, second = beta * births / (mu * gamma), other * births / (mu * sigma)
     assert model.where().is_reproduction_number(sympy.Max(first, second)).proved
     assert model.where().is_reproduction_number(first + second).refuted
