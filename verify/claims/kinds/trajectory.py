@@ -103,9 +103,9 @@ def _not_yet_reached(case: Case, problem: Problem, entries: Sequence[Entry]) -> 
 
 
 def _in_the_limit(case: Case, problem: Problem, entries: Sequence[Entry]) -> Finding:
-    # A file that picks a disease-free point also fixes any conserved total, and the solution may have another.
-    all_known = not case.paper.printed_models[case.claim.model].disease_free
-    if all_known and (exact := _no_equilibrium(case, entries) or _attracted(case, problem, entries)):
+    if _knows_every_equilibrium(case) and (
+        exact := _no_equilibrium(case, entries) or _attracted(case, problem, entries)
+    ):
         return exact
     if problem.missing:
         return unverifiable(case, problem.missing)
@@ -130,6 +130,16 @@ def _in_the_limit(case: Case, problem: Problem, entries: Sequence[Entry]) -> Fin
         return (doubtful or findings)[0]
     tried = "the integrated limit has these digits at the orders tried" if findings else "no order could be tried"
     return undecided(case, f"{tried}, but the claim is about every order")
+
+
+def _knows_every_equilibrium(case: Case) -> bool:
+    """Picking a disease-free point leaves others out, and fixes any conserved total.
+
+    And equilibria are derived within the parameters' ranges: a death rate of 0 brings in a continuum of others.
+    """
+    ranges = case.model.ranges
+    inside = all(bool(ranges[s].contains(x)) for s, x in case.values.items() if s in case.model.parameters)
+    return inside and not case.paper.printed_models[case.claim.model].disease_free
 
 
 def _at_equilibrium(case: Case, at: str) -> Finding:

@@ -187,3 +187,9 @@ def test_a_solution_that_ends_early_decides_nothing(judged):
     finding = judged("bistable", 'values = { r = "-1" }\ninitial = { I = "4" }', claim(10, '{ I = "5" }'))
     assert finding.verdict == "undecided"
     assert "blew up" in finding.message
+
+
+def test_a_scenario_without_births_or_deaths_has_a_final_size(judged):
+    scenario = 'values = { L = "0", m = "0", g = "1", b = "2" }\ninitial = { S = "0.99", I = "0.01" }\norders = ["1"]'
+    # The root of S = 0.99·exp(−2(1 − S)).
+    assert judged("births", scenario, claim("infinity", '{ S = "0.1998", I = "0" }')).verdict == "confirmed"
