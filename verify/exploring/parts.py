@@ -117,7 +117,7 @@ def next_generation(model: Model) -> Iterator[Line]:
     yield f"Rows and columns are in the order {', '.join(map(str, general.states))}. The new infections are"
     yield from write.lines((f"F_{s}", rate) for s, rate in zip(general.states, general.new_infections, strict=True))
     found = model.next_generation()
-    yield "At the disease-free equilibrium, with K = F V^-1:"
+    yield "At the disease-free equilibrium, with K = FV⁻¹:"
     yield from write.lines([("F", found.F), ("V", found.V), ("K", found.K)])
 
 

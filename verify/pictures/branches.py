@@ -97,7 +97,8 @@ def bifurcation(
         f"{count or f'are {len(levels)} endemic equilibria'}."
     )
     infected = own.model.infected
-    total = " + ".join(map(lettering.name, infected)) if len(infected) <= 5 else "sum of the infected states"
+    fits = lettering.length(Add(*infected)) <= 28
+    total = " + ".join(map(lettering.name, infected)) if fits else "sum of the infected states"
     drawing = partial(_draw, Diagram(pieces, here, levels, label, varied, total))
     return own.picture("bifurcation", "Bifurcation diagram", caption, drawing)
 

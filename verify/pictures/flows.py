@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from symbolic import Fault, Flow, Model, SymbolicError, factored
 from verify.audit import Audit
@@ -86,19 +86,10 @@ def arrows(model: Model, faults: Sequence[Fault], undefined: Sequence[Symbol], m
             )
         )
 
-    return [
-        Arrow(flow.source, flow.target, _upright(model.brief(flow.rate / (flow.source or 1))), is_faulty(flow))
-        for flow in (*rest.flows(), *broken)
-    ]
+    def label(flow: Flow) -> Expr:
+        return model.brief(Add(*(term / (flow.source or 1) for term in Add.make_args(flow.rate))))
 
-
-def _upright(rate: Expr) -> Expr:
-    """β(1 − ε), where factoring gives −β(ε − 1)."""
-    if rate.is_Mul and rate.could_extract_minus_sign():
-        for factor in rate.args:
-            if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
-                return -rate / factor * -factor
-    return rate
+    return [Arrow(flow.source, flow.target, label(flow), is_faulty(flow)) for flow in (*rest.flows(), *broken)]
 
 
 def _keyed(found: Sequence[Arrow], taken: Collection[str]) -> tuple[list[Arrow], dict[Expr, Symbol]]:
@@ -180,7 +171,7 @@ def _draw(
             "ec": canvas.ORANGE if faulty else canvas.INK,
             "fc": (canvas.BLUE, 0.25 * (state in infected)),
         }
-        style = colours | pen(faulty) | {"boxstyle": "round,pad=0,rounding_size=0.07"}
+        style: dict[str, Any] = colours | pen(faulty) | {"boxstyle": "round,pad=0,rounding_size=0.07"}
         axes.add_artist(FancyBboxPatch((corner.real, corner.imag), box.real, box.imag, **style))
         write(lettering.name(state), centre, faulty, 13)
     for arrow, line, spot in routes:

@@ -151,4 +151,5 @@ def _draw(curves: Curves, figure: Any) -> None:
             canvas.plain_ticks(axes.xaxis)
         if column >= count - 2:
             axes.set_xlabel("time (logarithmic)" if curves.logarithmic else "time")
-    canvas.legend(figure, styles | ({"printed": _PRINTED} if curves.printed else {}))
+    if curves.printed or list(styles) != ["solution"]:
+        canvas.legend(figure, styles | ({"printed": _PRINTED} if curves.printed else {}))
