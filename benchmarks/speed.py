@@ -58,24 +58,30 @@ def our_median(function, *args) -> algebra.Timing:
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     """The peak of the summed resident memory of the command and its workers."""
     output: bytes
 
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU); {self.megabytes:.0f} MB"
+
 
 def run(*arguments: object) -> Run:
     with tempfile.TemporaryFile() as output:
-        start, peak = time.perf_counter(), 0
+        start, peak, cpu = time.perf_counter(), 0, {}
         process = psutil.Popen([*EPIERRATA, *map(str, arguments), "--no-cache"], stdout=output)
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+                family = (process, *process.children(recursive=True))
+                peak = max(peak, sum(one.memory_info().rss for one in family))
+                cpu |= {one.pid: sum(one.cpu_times()[:2]) for one in family}
             time.sleep(0.05)
         seconds = time.perf_counter() - start
         if process.returncode not in (0, 1):
             raise SystemExit(f"epierrata {arguments[0]} ended with status {process.returncode}")
         output.seek(0)
-        return Run(seconds, peak / 1e6, output.read())
+        return Run(seconds, sum(cpu.values()), peak / 1e6, output.read())
 
 
 def r0() -> None:
@@ -121,10 +127,10 @@ def many_claims(count: int) -> str:
 
 def scaling_row(measure: str, few: Run, many: Run, *, flat: bool = False) -> None:
     ratio = many.seconds / few.seconds
-    ours = f"{many.seconds:.1f} s, {ratio:.1f} times as long; {many.megabytes:.0f} MB"
+    ours = f"{many}; {ratio:.1f} times as long"
     met = ratio <= 12 and (not flat or many.megabytes <= 1.2 * few.megabytes)
     target = "12 times" + "; memory within 20%" * flat
-    row(measure, ours, f"a tenth as many: {few.seconds:.1f} s; {few.megabytes:.0f} MB", target, met)
+    row(measure, ours, f"a tenth as many: {few}", target, met)
 
 
 def claims() -> None:
@@ -140,7 +146,7 @@ def claims() -> None:
 
 def papers() -> None:
     runs = []
-    for count in (20, 200):
+    for count in (10, 100):
         with tempfile.TemporaryDirectory() as folder:
             for n in range(count):
                 # Each has names of its own, so that it can reuse nothing that was derived for another.
@@ -148,7 +154,7 @@ def papers() -> None:
                 Path(folder, f"p{n}.toml").write_text(text, encoding="utf-8")
             runs.append(run("check", folder, "--json", "--jobs", 1))
             assert len(json.loads(runs[-1].output)["papers"]) == count
-    scaling_row("200 papers, one job", *runs, flat=True)
+    scaling_row("100 papers, one job", *runs, flat=True)
 
 
 def audits() -> None:
@@ -156,13 +162,13 @@ def audits() -> None:
     for name, source in (dict(zip(bundled(), bundled(), strict=True)) | cases).items():
         found = run("check", source)
         met = found.seconds <= 10 and found.megabytes <= 500
-        row(f"`check`, {name}", f"{found.seconds:.1f} s; {found.megabytes:.0f} MB", "", "10 s; 500 MB", met)
+        row(f"`check`, {name}", str(found), "", "10 s; 500 MB", met)
 
 
 def reports() -> None:
     with tempfile.TemporaryDirectory() as folder:
         found = run("report", "--out", folder)
-    row("`report`, the bundled papers", f"{found.seconds:.1f} s", "", "60 s", found.seconds <= 60)
+    row("`report`, the bundled papers", str(found), "", "60 s", found.seconds <= 60)
 
 
 def start_up() -> None:

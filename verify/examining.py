@@ -9,16 +9,24 @@ from functools import partial
 from verify.audit import Finding, Verdict
 from verify.claims.judging import judge
 from verify.paper import Claim, Paper
-from verify.scenarios.readings import Readings
+from verify.scenarios.readings import Reading, Readings
 from verify.scenarios.recovery import as_printed, read_scenarios
 from verify.steps import Runner, StepError
+
+
+class _Unrecovered(dict[str, tuple[Reading, ...]]):
+    """The values as printed, where the attempt to recover the others did not finish."""
+
+    reason = ""
 
 
 def scenario_readings(paper: Paper, run: Runner) -> Readings:
     try:
         return run("recovering values", read_scenarios, replace(paper, text="")) if paper.scenarios else {}
-    except StepError:
-        return as_printed(paper)
+    except StepError as error:
+        readings = _Unrecovered(as_printed(paper))
+        readings.reason = error.reason
+        return readings
 
 
 def examine(
@@ -29,14 +37,17 @@ def examine(
     findings = []
     for claim in claims:
         try:
-            findings.append(run(claim.id, step, claim))
+            finding = run(claim.id, step, claim)
         except StepError as error:
-            cause = (
-                "A bug in epierrata stopped this check; please report it"
-                if error.internal
-                else "Neither proved nor refuted"
-            )
-            findings.append(
-                Finding(claim.id, Verdict.UNDECIDED, f"{cause}: {error.reason}.", internal_error=error.internal)
-            )
+            finding = _stopped(claim, error.reason, internal=error.internal)
+        # That the paper leaves a value open cannot be said until its numbers have been searched for it.
+        lacking = claim.scenario and finding.verdict is Verdict.UNVERIFIABLE and finding.missing
+        if lacking and isinstance(readings, _Unrecovered):
+            finding = _stopped(claim, f"recovering {', '.join(finding.missing)} did not finish ({readings.reason})")
+        findings.append(finding)
     return tuple(findings)
+
+
+def _stopped(claim: Claim, reason: str, *, internal: bool = False) -> Finding:
+    cause = "A bug in epierrata stopped this check; please report it" if internal else "Neither proved nor refuted"
+    return Finding(claim.id, Verdict.UNDECIDED, f"{cause}: {reason}.", internal_error=internal)

@@ -6,6 +6,8 @@ Each command is the ``command`` of a module here, which is imported only when it
 
 from __future__ import annotations
 
+import atexit
+import gc
 import keyword
 import os
 from collections.abc import Sequence
@@ -49,6 +51,8 @@ class _Commands(click.Group):
         # The count is read once, when NumPy is first imported.
         for name, count in ONE_THREAD.items():
             os.environ.setdefault(name, count)
+        # A last collection of all of SymPy's objects would only delay the exit.
+        atexit.register(gc.freeze)
         try:
             return super().invoke(context)
         except EpierrataError as error:

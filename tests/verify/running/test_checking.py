@@ -14,6 +14,7 @@ import verify
 from verify.auditing import audit
 from verify.reading import loads, starter
 from verify.running.clock import clocked
+from verify.steps import StepError
 
 
 @pytest.fixture
@@ -66,6 +67,17 @@ def test_a_hang_a_crash_or_a_bug_costs_only_its_own_step():
     assert "time limit" in result["disease-free"].message
     assert "bug in epierrata" in result["r0"].message
     assert [(own.step, own.internal_error) for own in result.unfinished] == [("listing assumptions", True)]
+
+
+def test_a_value_that_there_was_no_time_to_recover_is_not_called_missing():
+    def run(label, function, *args, **options):
+        if label == "recovering values":
+            raise StepError("the time ran out", internal=False)
+        return function(*args, **options)
+
+    result = audit(loads(starter("lacking").replace('Lambda = "20", ', "")), run, cross_check=False)
+    assert (result["r0"].verdict, result["r0-value"].verdict, result.errata) == ("confirmed", "undecided", ())
+    assert "recovering Lambda did not finish" in result["r0-value"].message
 
 
 def test_a_bug_in_tracing_causes_keeps_the_verdicts(folder, monkeypatch):
