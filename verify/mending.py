@@ -53,7 +53,7 @@ def _used(paper: Paper) -> set[str]:
 
 
 def changed_text(paper: Paper, changes: Iterable[Change]) -> str:
-    """The paper's text with each `Erratum.changes` made. Raises `InputError` rather than return a file that won't load."""
+    """The text with each of `Erratum.changes` made. Raises `InputError` rather than give a file that won't load."""
     if not (changes := list(changes)):
         return paper.text
     try:

@@ -32,7 +32,14 @@ from verify.formulas.tree import (
 
 Array = Any
 TINY_STEP = 1e-30
-_ORDERINGS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "=": np.isclose}
+_FUNCTIONS: Mapping[str, Any] = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log}
+_ORDERINGS: Mapping[str, Any] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "=": np.isclose,
+}
 
 
 class Varied:
@@ -73,7 +80,7 @@ class Varied:
         kept = []
         for family, start in zip(self.families, self.starts, strict=False):
             if len(rows := np.flatnonzero(keep[start : start + len(family.fillers)])):
-                kept.append(replace(family, fillers=[family.fillers[row] for row in rows]))
+                kept.append(replace(family, fillers=[family.fillers[row] for row in rows.tolist()]))
         return Varied(self.formula, kept)
 
 
@@ -99,7 +106,7 @@ def _combined(node: Node, parts: Sequence[Array]) -> Array:
         case Call("max" | "min" as function, _):
             return reduce(lambda a, b: np.where((a.real > b.real) == (function == "max"), a, b), parts)
         case Call(function, _):
-            return {"sqrt": np.sqrt, "exp": np.exp, "log": np.log}[function](parts[0])
+            return _FUNCTIONS[function](parts[0])
         case Comparison(_, operators):
             return reduce(
                 np.logical_and, (_ORDERINGS[o](a, b) for o, a, b in zip(operators, parts, parts[1:], strict=False))

@@ -15,7 +15,7 @@ from verify.claims.case import nodes_in
 from verify.formulas.tree import Node, names
 from verify.paper import Paper, PrintedModel
 
-SAMPLES, CANDIDATES, STARTS = 4, 48, 16
+SAMPLES, ENDEMIC_SAMPLES, CANDIDATES, STARTS = 12, 4, 48, 16
 NEWTON_STEPS, STEPS_UNDER_EDITS, GUARDED_STEPS = 40, 14, 6
 ENDEMIC, DISEASE_FREE = "endemic", "disease-free"
 
@@ -159,7 +159,7 @@ class Points:
         best = np.argsort(
             -np.broadcast_to(merit, (STARTS if place.scenario and place.at == ENDEMIC else count,)), kind="stable"
         )
-        best = best[: 1 if place.scenario and place.at == ENDEMIC else SAMPLES]
+        best = best[: SAMPLES if place.at != ENDEMIC else 1 if place.scenario else ENDEMIC_SAMPLES]
 
         def chosen(value: Array) -> Array:
             return value if value.shape[-1] == 1 else value[:, best]

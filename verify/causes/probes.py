@@ -21,6 +21,7 @@ from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or, 
 from verify.paper import Claim, Paper, PrintedModel
 
 HOLDS, UNKNOWN, FAILS = 1, 0, -1
+MOST_MOVES = 6
 RELATIVE, ABSOLUTE = 1e-7, 1e-12
 
 
@@ -74,12 +75,20 @@ class Facts:
 
     @cached_property
     def generations(self) -> list[Array]:
-        pairs = (np.broadcast_arrays(*pair) for pair in self.splits)
-        return [solved_for(V.swapaxes(-1, -2), F.swapaxes(-1, -2)).swapaxes(-1, -2) for F, V in pairs]
+        return [_generation(F, V) for F, V in self.splits]
 
     @cached_property
     def radii(self) -> list[Array]:
-        return [abs(_eigenvalues(K)).max(axis=-1) for K in self.generations]
+        return list(map(_radius, self.generations))
+
+    def other_radii(self) -> Iterator[Array]:
+        """Under the splits that count one more transition as new infection."""
+        for F, V in self.splits:
+            used = (abs(V) > 1e-12).mean(axis=(0, 1)) > 0.5
+            for i, j in np.argwhere(used & ~np.eye(len(used), dtype=bool))[:MOST_MOVES]:
+                moved = np.zeros_like(V)
+                moved[..., i, j] = V[..., i, j]
+                yield _radius(_generation(F - moved, V - moved))
 
 
 @dataclass(frozen=True)
@@ -101,6 +110,15 @@ def split_of(paper: Paper, name: str) -> Split | None:
 def _eigenvalues(matrix: Array) -> Array:
     sound = np.isfinite(matrix).all(axis=(-1, -2))
     return np.where(sound[..., None], np.linalg.eigvals(np.where(sound[..., None, None], matrix, 0)), np.nan)
+
+
+def _generation(F: Array, V: Array) -> Array:
+    F, V = np.broadcast_arrays(F, V)
+    return solved_for(V.swapaxes(-1, -2), F.swapaxes(-1, -2)).swapaxes(-1, -2)
+
+
+def _radius(matrix: Array) -> Array:
+    return abs(_eigenvalues(matrix)).max(axis=-1)
 
 
 def _monic(roots: Array) -> Array:
@@ -158,6 +176,9 @@ def true_values(claim: Claim, part: Part, facts: Facts, point: Point) -> list[Ar
 def _entries(claim: Claim, parts: Sequence[Part], facts: Facts, point: Point) -> list[Array]:
     pairs = [(p, point(entry(claim.printed, p.path)), true_values(claim, p, facts, point)) for p in parts]
     found = [_any([agrees(part, printed, true) for true in options]) for part, printed, options in pairs]
+    if claim.kind == "reproduction_number" and not parts[0].digits and not (found[0] != FAILS).all(axis=-1).any():
+        others = (agrees(parts[0], pairs[0][1], radius**power) for radius in facts.other_radii() for power in (1, 2))
+        return [_any([found[0], *others])]
     if claim.matrix != "V":
         return found
     other = [_any([agrees(part, -printed, true) for true in options]) for part, printed, options in pairs]

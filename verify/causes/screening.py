@@ -12,7 +12,7 @@ import numpy as np
 from verify.audit import Finding, Verdict
 from verify.causes.edits import REWRITING, Family, cancellations
 from verify.causes.floats import Array, Varied, fingerprint
-from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points
+from verify.causes.points import DISEASE_FREE, ENDEMIC, ENDEMIC_SAMPLES, SAMPLES, Place, Points
 from verify.causes.probes import FAILS, HOLDS, Facts, Part, Probe, probe_of, split_of, tested
 from verify.causes.sites import Edit, Site, claim_named, drives, edited, formula_at, reached, sites_under, with_formula
 from verify.causes.stock import families_at, paper_parts
@@ -98,7 +98,7 @@ class Screen:
 
     def _pinned(self, place: Place) -> Mapping[str, Node]:
         """The disease-free coordinates that the paper prints, where they hold for all values."""
-        model, found = self.paper.printed_models[place.model], {}
+        model, found = self.paper.printed_models[place.model], dict[str, Node]()
         for probe in self.probes if place.at == DISEASE_FREE else ():
             claim = claim_named(self.paper, probe.claim)
             if claim.kind != "equilibrium" or claim.at != DISEASE_FREE or claim.let or claim.when or claim.scenario:
@@ -115,7 +115,7 @@ class Screen:
 
     @cached_property
     def holding(self) -> frozenset[Part]:
-        found = set()
+        found = set[Part]()
         for place, probes in groupby(self.probes, lambda probe: probe.place):
             facts = self.facts(place)
             for probe in probes:
@@ -159,9 +159,9 @@ class Screen:
             edit = Edit(site, varied.edit(row), float(varied.costs[row]))
             if cancellations(edit.formula) > cancellations(varied.formula):
                 continue
-            fit = fits.setdefault(key := self._function(edit), Fit(edit, frozenset(compress(parts, table[row]))))
+            fit = fits.setdefault(function := self._function(edit), Fit(edit, frozenset(compress(parts, table[row]))))
             if edit.cost % 1 < fit.edit.cost % 1 and edit.cost < REWRITING:  # a plainer way to write the same thing
-                fits[key] = Fit(replace(edit, cost=int(fit.edit.cost) + edit.cost % 1), fit.mends)
+                fits[function] = Fit(replace(edit, cost=int(fit.edit.cost) + edit.cost % 1), fit.mends)
         return list(fits.values())
 
     def _function(self, edit: Edit) -> object:
@@ -186,7 +186,9 @@ class Screen:
         mended: dict[Part, Array] = {}
         places = [(key[0], list(own)) for key, own in groupby(probes, lambda probe: (probe.place, probe.spectral))]
         for index, (place, own) in enumerate(places):
-            most = MOST_CELLS // (samples * len(self.paper.printed_models[place.model].equations) ** 2)
+            most = MOST_CELLS // (
+                min(samples, ENDEMIC_SAMPLES) * len(self.paper.printed_models[place.model].equations) ** 2
+            )
             if moves and len(varied) > most:
                 keep = _smallest(varied, most)
                 varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}

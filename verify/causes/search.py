@@ -137,7 +137,7 @@ class _Search:
                 }
             fits = [fit for site in sites if site not in taken for fit in self._fits(screen, site)]
             fits = [fit for fit in fits if _are_telling(fit.mends)]
-            groups = []
+            groups: list[list[Fit]] = []
             while fits and len(groups) < MOST_TIES:
                 groups.append(best_of(fits))
                 fits = [fit for fit in fits if not fit.mends <= groups[-1][0].mends]

@@ -64,7 +64,7 @@ def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> Stock
     powers = [part for part in parts if isinstance(part, Power) and isinstance(part.base, Name)][:MOST_OF_A_SORT]
     groups = _shortest(part for part in parts if isinstance(part, Sum) and not isinstance(part.terms[0], Neg))
     products = [part for part in parts if isinstance(part, Product)]
-    rates = [name for name in own if name.name not in states] + powers  # type: ignore[operator]
+    rates: list[Node] = [*(name for name in own if name.name not in states), *powers]
     if site.path[0] == "equations":
         rates += _shortest(part for part in (*groups, *products) if known[part].isdisjoint(states))
     varying = site.path[0] == "equations" or not drives(paper, site)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
+
+from sympy import Add, Expr, expand_mul
 
 from symbolic import Model, SymbolicError
 from verify.building import build_model
@@ -11,9 +14,16 @@ from verify.paper import Paper
 
 
 @lru_cache(maxsize=32)
-def _soundness(model: Model) -> tuple[int, int]:
-    """Fewer faults first, and then more flows that leave one state and arrive in another."""
-    return -len(model.faults()), sum(None not in (flow.source, flow.target) for flow in model.flows())
+def _soundness(model: Model) -> tuple[int, int, int]:
+    """Fewer faults first, then more flows that leave one state and arrive in another, then fewer that leak."""
+    flows = model.flows()
+    inner = [flow.rate for flow in flows if None not in (flow.source, flow.target)]
+    outer = [flow.rate for flow in flows if None in (flow.source, flow.target)]
+    return -len(model.faults()), len(inner), -len(_terms(inner) & _terms(outer))
+
+
+def _terms(rates: Iterable[Expr]) -> set[Expr]:
+    return {term.as_coeff_Mul()[1] for rate in rates for term in Add.make_args(expand_mul(rate))}
 
 
 def improvement(paper: Paper, edit: Edit) -> int:
