@@ -68,7 +68,7 @@ def checked_dynamics(
     intervals = {}
     for symbol, interval in (ranges or {}).items():
         if isinstance(interval, FiniteSet) and len(interval) == 1:  # what SymPy makes of [a, a]
-            assumptions.append(Sign(symbol - exact(*interval, "ranges"), ZERO))
+            assumptions.append(Sign(symbol - exact(interval.inf, "ranges"), ZERO))
             interval = REALS
         if not isinstance(interval, Interval) or interval.free_symbols:
             raise _bad(f"ranges[{symbol}]", "a SymPy Interval between numbers", interval)

@@ -139,7 +139,7 @@ class Model(ShownModel):
 
     @property
     def implied_shares(self) -> tuple[Expr, ...]:
-        """The factors of the equations, such as 1 − p or 1 − e·c, that are taken to be positive though nothing says so."""
+        """The factors, such as 1 − p or 1 − e·c, that are taken to be positive though nothing says so."""
         return (*(1 - symbol for symbol in self._dynamics.implied_ranges), *self._dynamics.implied_shares)
 
     def where(self, *conditions: Any, values: Mapping[Any, Any] | None = None) -> Setting:

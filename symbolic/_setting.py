@@ -66,7 +66,7 @@ class Setting:
 
     @_bounded
     def holds(self, claim: Any, *, at: str | None = None) -> Decision:
-        """Whether a SymPy relation, or a Boolean combination of them, holds; under ``at``, at every such equilibrium."""
+        """Whether a Boolean combination of SymPy relations holds; under ``at``, at every such equilibrium."""
         return self._scope.decide(condition(claim), at)
 
     @_bounded
@@ -90,7 +90,7 @@ class Setting:
         """In words, another split in which ``"F"``, ``"V"`` or ``"K"`` seems, by sampling, to have these entries."""
         _one_of("matrix", matrix, "FVK")
         found = threshold.matching_split(self._scope, matrix, entries)
-        return found and str(found).partition(", ")[2]
+        return str(found).partition(", ")[2] if found else None
 
     @_bounded
     def is_stable(self, at: str) -> Decision:

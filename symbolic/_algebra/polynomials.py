@@ -61,7 +61,7 @@ class Factored(NamedTuple):
 
 
 class Ring:
-    """Polynomials in ``count`` variables. Work is counted in operations on terms, so a bound gives repeatable results."""
+    """Polynomials in ``count`` variables. Work is counted in operations on terms, so that results repeat."""
 
     def __init__(self, count: int, *, work: int = 30_000_000) -> None:
         self._context = fmpq_mpoly_ctx.get(("x", max(count, 1)), "degrevlex")

@@ -112,7 +112,7 @@ class Reals:
                 return fmpq(0)
             return reduce(add if expr.is_Add else mul, values)
         if expr.is_Pow or isinstance(expr, Surd):
-            return self._power(*expr.args, bits=bits)
+            return self._power(expr.args[0], expr.args[1], bits)
         if isinstance(expr, sympy.Abs | sympy.Max | sympy.Min):
             return self.value(self._branch(expr), bits)
         if isinstance(expr, RealRoot):

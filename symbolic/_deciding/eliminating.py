@@ -264,7 +264,7 @@ def solutions(equalities: Statement) -> tuple[Point, ...] | None:
     """Every solution of equations that have no symbols but their unknowns; None if there may be a continuum."""
     checks: list[Condition] = [part for part in equalities.given if not is_equation(part)]
     checks += [part for symbol, interval in equalities.bounds for part in membership(symbol, interval)]
-    found = []
+    found: list[Point] = []
     for branch in Elimination(equalities).branches():
         if any(Reals({}).sign(expr) for expr in branch.special):
             continue

@@ -59,7 +59,7 @@ def _point(system: System, values: list[Expr], symbols: list[Symbol]) -> dict[Sy
     return {symbol: at(system.coordinates.values[symbol]) for symbol in symbols}
 
 
-def _terms(factor: Factor, side: int) -> tuple[Array, Array, Array]:
+def _terms(factor: Factor, side: int) -> tuple[Array, Array, np.ndarray]:
     coefficients = factor.polynomial.coeffs()
     sizes = np.array([(abs(c.p).bit_length() - c.q.bit_length()) * np.log(2) for c in coefficients])
     moderate = abs(sizes) < 600

@@ -27,7 +27,7 @@ def find_means(ring: Ring, factor: Factor, side: int, multiplier: int) -> Means 
         return None
     coefficients = np.array([float(c / scale) for c in exact])
     gains, losses = np.flatnonzero(coefficients > 0), np.flatnonzero(coefficients < 0)
-    pairs = [(k, gain) for k, loss in enumerate(losses) for gain in _usable(monomials, gains, loss)]
+    pairs = [(k, gain) for k, loss in enumerate(losses) for gain in _usable(monomials, gains, int(loss))]
     if len({k for k, _ in pairs}) < len(losses) or not 0 < len(pairs) <= MOST_WEIGHTS:
         return None
     ring.spend(200 * len(pairs))

@@ -70,10 +70,10 @@ class Coordinates:
         """Values of the variables, in terms of the symbols, that give each symbol back."""
         self.pairs: list[tuple[int, Expr]] = []
         """For each bounded symbol, the index of its u, and the length of its range."""
-        may_vanish = []
+        may_vanish: list[bool] = []
         for symbol, interval in ranges.items():
             low, high, low_open, high_open = interval.args
-            u, w = (*ring.variables[len(may_vanish) :][:2], None)[:2]
+            u, w = ring.variables[len(may_vanish)], ring.variables[(len(may_vanish) + 1) % len(self.owners)]
             if low.is_finite and high.is_finite:
                 self.values[symbol] = Ratio(ring.constant(low) * w + ring.constant(high) * u, u + w)
                 self.distances += [symbol - low, high - symbol]
@@ -175,7 +175,8 @@ class System:
     def assuming(self, *formulas: Formula) -> System:
         """The system with more conditions, and with what they imply for single factors drawn out."""
         system = replace(self, facts=dict(self.facts), rest=())
-        waiting, kept = [*self.rest, *formulas][::-1], []
+        waiting = [*self.rest, *formulas][::-1]
+        kept: list[Formula] = []
         while waiting:
             formula = system._simplified(waiting.pop())
             if formula == NEVER:
@@ -203,7 +204,7 @@ class System:
         return replace(system, facts=facts, rest=tuple(dict.fromkeys(kept)), closed=closed)
 
     def rewritten(self, rewrite: Callable[[Product], Formula], change: Change, may_vanish: frozenset[int]) -> System:
-        """The system after a change of one variable; ``rewrite`` restates each product in which that variable stands."""
+        """The system after a change of one variable; ``rewrite`` restates each product that has it."""
 
         def apply(formula: Formula) -> Formula:
             if isinstance(formula, Group):

@@ -95,7 +95,7 @@ class Search:
                     break
 
     def _certified(self, fixed: Point, sampler: Sampler, candidates: Iterable[Array]) -> Iterator[Point]:
-        held_back = []
+        held_back: list[Point] = []
         for values in islice(candidates, 4):
             plain = ([rounded(value, digits) for value in values] for digits in (2, 6, 17))
             point = next(filter(None, (self._completed(fixed, sampler, option) for option in plain)), None)

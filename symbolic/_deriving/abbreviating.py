@@ -16,7 +16,7 @@ MOST_FORMS = 7
 
 def _named(expr: Expr, abbreviations: Mapping[Symbol, Expr]) -> Expr:
     """Replaces what stands there outright, as a whole or as some terms of a sum."""
-    names = {meaning: symbol for symbol, meaning in reversed(abbreviations.items()) if size(meaning) > 1}
+    names = {meaning: symbol for symbol, meaning in list(abbreviations.items())[::-1] if size(meaning) > 1}
     longest_first = sorted((meaning for meaning in names if meaning.is_Add), key=size, reverse=True)
     sums = [(frozenset((sign * meaning).args), sign * names[meaning]) for meaning in longest_first for sign in (1, -1)]
     done: dict[Expr, Expr] = {}

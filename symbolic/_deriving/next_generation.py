@@ -34,7 +34,7 @@ def jacobian_rows(rates: Sequence[Expr], states: Sequence[Symbol]) -> Rows:
 
 
 def inflows(equations: Mapping[Symbol, Expr], infected: Sequence[Symbol], shape: Shape) -> list[tuple[Symbol, Expr]]:
-    """The terms by which infected states feed an infected state. One that is not its own loss counts, whatever its sign."""
+    """The terms by which infected states feed an infected state: all but its own losses, whatever their signs."""
     return [
         (state, term)
         for state in infected

@@ -25,7 +25,7 @@ class Flow:
 
 
 def _pieces(equations: Mapping[Symbol, Expr], shape: Shape) -> Iterator[tuple[Symbol | None, Symbol | None, Expr]]:
-    """(source, target, rate) for each monomial. A linear term moves individuals only if it is made of its source's rates."""
+    """(source, target, rate). A linear term moves individuals only if it shares a rate with its source's loss."""
     for monomial, column in columns(equations).items():
         own = [state for state in column if has_factor(monomial, state)]
         losing = [state for state in (*own, *column) if not is_inflow(column[state], shape)]

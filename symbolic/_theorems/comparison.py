@@ -1,6 +1,6 @@
-"""Global stability of the disease-free point, by comparison with a linear system (after Shuai and van den Driessche 2013).
+"""Global stability of the disease-free point, by comparison with a linear system.
 
-The hypotheses, each of them proved:
+This follows Shuai and van den Driessche (2013). The hypotheses, each of them proved:
 
 1. No state turns negative.
 2. Some states, or totals, obey linear inequalities that put their upper limits at their disease-free values.

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sympy import Expr, Symbol
 
-from symbolic._algebra.expressions import Point, substitution, symbols_of
-from symbolic._algebra.signs import FROM_ZERO, POSITIVE
+from symbolic._algebra.expressions import Point, in_order, substitution, symbols_of
+from symbolic._algebra.signs import FROM_ZERO, POSITIVE, REALS
+from symbolic._deciding.checker import meets
 from symbolic._deciding.conditions import FALSE, Condition, Sign, domain, expressions_in, symbols_in
 from symbolic._deciding.procedure import UNTESTED, VACUOUS, decide, prove
-from symbolic._deciding.statement import Decision, Outcome, Statement
+from symbolic._deciding.statement import Decision, Outcome, Statement, membership
 from symbolic._deciding.witnesses import inner_value
 from symbolic._dynamics import DISEASE_FREE, Dynamics
 
@@ -35,7 +36,18 @@ class Scope:
         return replace(self, given=(*self.given, *conditions))
 
     def fixing(self, values: Point) -> Scope:
-        return replace(self, values={**self.values, **values})
+        """A value may lie outside its range, as μ = 0 does. Nothing derived from that range may then be used."""
+        ranges = self.dynamics.ranges
+        outside = frozenset(
+            s
+            for s, v in values.items()
+            if s in ranges and s not in self.dynamics.states and not meets(membership(v, ranges[s]), {})
+        )
+        return replace(
+            self,
+            dynamics=_unbounded(self.dynamics, outside) if outside else self.dynamics,
+            values={**self.values, **values},
+        )
 
     @cached_property
     def put(self) -> Callable[[Expr], Expr]:
@@ -127,6 +139,12 @@ class Scope:
             for s, v in whole.items()
             if s not in dynamics.states and (s in used or s not in dynamics.order_symbols)
         }
+
+
+@lru_cache(maxsize=16)
+def _unbounded(dynamics: Dynamics, symbols: frozenset[Symbol]) -> Dynamics:
+    ranges = {**dynamics.stated_ranges, **dict.fromkeys(in_order(symbols), REALS)}
+    return replace(dynamics, stated_ranges=ranges, stated_infections=dynamics.new_infections)
 
 
 def parameters_of(statement: Statement) -> Sequence[Symbol]:

@@ -49,8 +49,8 @@ class Spectrum(Condition):
         return replace(self, stable=not self.stable)
 
     def mapped(self, function: Callable[[Expr], Expr]) -> Condition:
-        constants = map(function, (self.sector, self.memory, self.normalisation))
-        return Spectrum(mapped(function, self.rows), self.stable, *constants, self.sharp)
+        sector, memory, normalisation = map(function, (self.sector, self.memory, self.normalisation))
+        return Spectrum(mapped(function, self.rows), self.stable, sector, memory, normalisation, self.sharp)
 
     def expressions(self) -> Iterator[Expr]:
         yield from (entry for row in self.rows for entry in row if entry is not S.Zero)

@@ -99,7 +99,7 @@ class Linearisation:
         return together([*proofs, together(map(of_block, parts))])
 
     def prove_unstable(self, *, thorough: bool, failures: list[Decision]) -> Decision:
-        routes = [self._inside_disc]
+        routes: list[Route] = [self._inside_disc]
         if self.derivative in ("ordinary", "caputo"):
             routes = unstable_routes(
                 self.rows, self.split, ordinary=self.derivative == "ordinary", weakly=self.classical
@@ -130,7 +130,7 @@ class Linearisation:
         return [*routes, lambda: [Sign(order - 1, NEGATIVE), Marginal(rows, True)]] if stable else routes
 
     def _inside_disc(self) -> Iterator[Condition]:
-        """A real eigenvalue between 0 and M/(1 − α) is unstable under both non-singular kernels; a larger one is not."""
+        """Under both non-singular kernels a real eigenvalue is unstable only between 0 and M/(1 − α)."""
         memory, scale = 1 - self.orders[0], self.scope.dynamics.normalisation
         parts = blocks(self.rows) if len(set(self.orders)) == 1 else []
         yield any_of(Sign(determinant(negated(b)) * determinant(shifted(b, memory, scale)), NEGATIVE) for b in parts)

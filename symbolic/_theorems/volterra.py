@@ -1,9 +1,10 @@
 """Global stability of an endemic point, by a Volterra function with an AM–GM certificate.
 
-Let L = Σ cᵢ(xᵢ − xᵢ* − xᵢ* log(xᵢ/xᵢ*)), with cᵢxᵢ for a state that is zero at the point, and yᵢ = xᵢ/xᵢ*. For polynomial
-equations ∇L·f = Σ aₘ m(y) over Laurent monomials m. It has a double zero at y = 1, so it equals Σ aₘ(m − 1 − log m), and
-is ≤ 0 if every non-constant aₘ is. Where the monomials with aₘ < 0 determine y, ∇L·f ≤ −kL on each level set. Where they
-leave only a common scale of some states open, a small multiple of (Σ cᵢ(xᵢ − xᵢ*))² is added to the same effect.
+Let L = Σ cᵢ(xᵢ − xᵢ* − xᵢ* log(xᵢ/xᵢ*)), with cᵢxᵢ for a state that is zero at the point, and yᵢ = xᵢ/xᵢ*. For
+polynomial equations ∇L·f = Σ aₘ m(y) over Laurent monomials m. It has a double zero at y = 1, so it equals
+Σ aₘ(m − 1 − log m), and is ≤ 0 if every non-constant aₘ is. Where the monomials with aₘ < 0 determine y, ∇L·f ≤ −kL on
+each level set. Where they leave only a common scale of some states open, a small multiple of (Σ cᵢ(xᵢ − xᵢ*))² is added
+to the same effect.
 
 L is convex, so its Caputo derivative is at most ∇L·f (Vargas-De-León 2015), and L falls like a Mittag-Leffler function.
 That is why strictness is required: LaSalle's principle does not carry over to Caputo orders. States outside L must

@@ -12,7 +12,7 @@ births, beta, gamma, mu, sigma, omega, phi, theta, alpha = sympy.symbols(
     "Lambda beta gamma mu sigma omega phi theta alpha"
 )
 SIR = {S: births - beta * S * I - mu * S, I: beta * S * I - (gamma + mu) * I, R: gamma * I - mu * R}
-SIR_R0 = beta * births / (mu * (gamma + mu))
+sir_r0 = beta * births / (mu * (gamma + mu))
 SEIRS = {
     S: births - beta * S * I - mu * S + omega * R,
     E: beta * S * I - (sigma + mu) * E,
@@ -29,7 +29,7 @@ def spectrum(equations, point):
 @pytest.mark.parametrize("order", [None, alpha])
 def test_sir_has_its_threshold_theorems(order):
     model = Model(SIR, infected=[I], order=order)
-    below, above = model.where(SIR_R0 < 1), model.where(SIR_R0 > 1)
+    below, above = model.where(sir_r0 < 1), model.where(sir_r0 > 1)
     assert below.is_globally_stable("disease-free").proved
     assert below.has_endemic("none").proved
     assert below.is_stable("endemic").outcome is Outcome.VACUOUS
@@ -37,30 +37,30 @@ def test_sir_has_its_threshold_theorems(order):
     assert above.has_endemic("one").proved
     assert above.is_globally_stable("endemic").proved
     assert model.where().bifurcates("forward").proved
-    assert model.where().is_hurwitz_condition(SIR_R0 < 1, at="disease-free").proved
+    assert model.where().is_hurwitz_condition(sir_r0 < 1, at="disease-free").proved
     assert model.where().is_invariant([S + I + R <= births / mu]).proved
 
 
 def test_the_opposites_of_sirs_theorems_are_refuted():
     model = Model(SIR, infected=[I], order=alpha)
-    assert model.where(SIR_R0 < 2).is_globally_stable("disease-free").refuted
-    assert model.where(SIR_R0 > 1).has_endemic("two").refuted
-    assert model.where(SIR_R0 > 1).is_unstable("endemic").refuted
+    assert model.where(sir_r0 < 2).is_globally_stable("disease-free").refuted
+    assert model.where(sir_r0 > 1).has_endemic("two").refuted
+    assert model.where(sir_r0 > 1).is_unstable("endemic").refuted
     assert model.where().bifurcates("backward").refuted
-    assert model.where().is_hurwitz_condition(SIR_R0 < Rational(1, 2), at="disease-free").refuted
-    assert model.where().is_hurwitz_condition(SIR_R0 < Rational(1, 2), at="disease-free", sufficient=True).proved
+    assert model.where().is_hurwitz_condition(sir_r0 < Rational(1, 2), at="disease-free").refuted
+    assert model.where().is_hurwitz_condition(sir_r0 < Rational(1, 2), at="disease-free", sufficient=True).proved
     assert model.where().is_invariant([S + I + R <= births / (mu + gamma)]).refuted
 
 
 def test_a_zero_eigenvalue_decides_nothing():
-    at_threshold = Model(SIR, infected=[I]).where(Eq(SIR_R0, 1))
+    at_threshold = Model(SIR, infected=[I]).where(Eq(sir_r0, 1))
     assert at_threshold.is_stable("disease-free").outcome is Outcome.UNKNOWN
     assert at_threshold.is_unstable("disease-free").outcome is Outcome.UNKNOWN
 
 
 def test_seirs():
     model = Model(SEIRS, infected=[E, I])
-    r0 = SIR_R0 * sigma / (sigma + mu)
+    r0 = sir_r0 * sigma / (sigma + mu)
     assert sympy.cancel(model.reproduction_number() - r0) == 0
     assert model.where(r0 > 1).has_endemic("one").proved
     assert model.where(r0 > 1).is_stable("endemic").proved

@@ -38,9 +38,9 @@ def _other_readings(case: Case, finding: Finding, judge: Judge) -> Iterator[Find
     claim, printed = case.claim, case.paper.printed_models[case.claim.model]
     if printed.disease_free and case.at == "disease-free" and claim.kind in ("equilibrium", "value") and not claim.of:
         unpicked = _with_model(case, disease_free=None)
-        if not any(point.free for point in unpicked.model.disease_free_points()):
-            if (other := judge(unpicked)).verdict is Verdict.CONFIRMED:
-                yield replace(other, message=f"{other.message} It is not the point that `disease_free` picks.")
+        isolated = not any(point.free for point in unpicked.model.disease_free_points())
+        if isolated and (other := judge(unpicked)).verdict is Verdict.CONFIRMED:
+            yield replace(other, message=f"{other.message} It is not the point that `disease_free` picks.")
     if finding.failure in ("count", "absent") and (counters := _counters(case)):
         kept = {
             name: {s: value for s, value in table.items() if s not in counters}
@@ -48,10 +48,8 @@ def _other_readings(case: Case, finding: Finding, judge: Judge) -> Iterator[Find
             if (table := getattr(printed, name))
         }
         if judge(_with_model(case, **kept)).verdict is not Verdict.REFUTED:
-            yield undecided(
-                case,
-                f"{listed(counters)} only accumulates, so there is no such equilibrium of the whole system; of the rest there may be",
-            )
+            reason = f"{listed(counters)} only accumulates, so the whole system has no such equilibrium"
+            yield undecided(case, f"{reason}; if the other states alone are meant, leave it out of the model")
     if is_theorem(claim) and any(
         judge(own).verdict is Verdict.CONFIRMED for own in (*nudged(case, 1), *nudged(case, -1))
     ):

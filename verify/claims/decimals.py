@@ -45,7 +45,7 @@ def nudged(case: Case, step: int) -> list[Case]:
 
 
 def within_decimals(case: Case, build: Callable[[Case], Sequence[Entry]], witness: Mapping[Symbol, Expr]) -> bool:
-    """Whether, to first order, each formula misses by less than its decimals leave open. Bare numbers get no such help."""
+    """Whether, to first order, each formula that is not a bare number misses by less than its decimals leave open."""
 
     def gaps(own: Case) -> list[Fraction]:
         return [approximate(entry.printed - entry.derived, witness) or Fraction(0) for entry in build(own)]

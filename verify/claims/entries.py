@@ -15,7 +15,7 @@ from verify.building import all_of, any_of, compare, negation
 from verify.claims.case import Case
 from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
 from verify.claims.leniency import within_rounding
-from verify.claims.settling import place, refuted, settle, undecided
+from verify.claims.settling import refuted, settle, told, undecided
 from verify.claims.wording import approximate, derived_tree, shown
 from verify.digits import Digits
 from verify.formulas import Node, parse_formula, to_text
@@ -135,14 +135,12 @@ def compare_entries(case: Case, build: Callable[[Case], Sequence[Entry]], *, at_
 
     finding, decision = settle(case, matches, never, free_states=at is None)
     numbers = [entry for entry in entries if entry.digits]
-    if (
-        finding.failure == "absent"
-        and any(entry.digits and entry.digits.unit for entry in numbers)
-        and case.claim.when is None
-    ):
-        if case.model.where(values=case.values).holds(all_of([]), at=at).outcome is Outcome.VACUOUS:
-            some = case.model.where(values=case.values).holds(all_of([]))
-            return refuted(case, some.witness, f"at the paper's values there is no {at} equilibrium", "absent")
+    if finding.failure == "absent" and any(entry.digits and entry.digits.unit for entry in numbers):
+        plain = case.model.where(values=case.values)
+        if plain.holds(all_of([]), at=at).outcome is Outcome.VACUOUS:
+            return refuted(
+                case, plain.holds(all_of([])).witness, f"at the paper's values there is no {at} equilibrium", "absent"
+            )
     if finding.verdict is Verdict.CONFIRMED:
         reason = (
             "The printed digits are those of the exact value."
@@ -166,12 +164,9 @@ def explained(case: Case, entries: Sequence[Entry], finding: Finding, decision: 
     witness = _closest(case, entries, decision)
     differences = tuple(filter(None, (entry.difference(case, witness) for entry in entries)))
     found = refuted(case, witness, "it fails", finding.failure, free_states=case.at is None)
-    whatever = (
-        finding.message[finding.message.find(" It fails whatever") :] if " It fails whatever" in finding.message else ""
-    )
     texts = [(d.label, to_text(d.derived)) for d in differences if d.derived]
     derived = ", ".join(f"{label} = {text}" if label else text for label, text in texts) or None
-    message = f"{place(case, decision, found)}, {_describe(differences) or 'it fails'}.{whatever}"
+    message = told(case, decision, found, _describe(differences) or "it fails")
     return replace(found, message=message, derived=derived, differences=differences)
 
 
@@ -184,7 +179,7 @@ def _closest(case: Case, entries: Sequence[Entry], decision: Decision) -> Mappin
     points = [{**parameters, **point} for point in case.model.where(values=parameters).equilibria(case.at) or ()]
 
     def distance(point: Mapping[Symbol, Expr]) -> Fraction:
-        pairs = ((approximate(e.printed, point) or 0, approximate(e.derived, point) or 0) for e in entries)
-        return sum((Fraction(abs(a - b)) / (abs(a) + abs(b)) for a, b in pairs if a != b), Fraction(0))
+        pairs = ([approximate(side, point) or Fraction(0) for side in (e.printed, e.derived)] for e in entries)
+        return sum((abs(a - b) / (abs(a) + abs(b)) for a, b in pairs if a != b), Fraction(0))
 
     return min(points, key=distance, default=witness)

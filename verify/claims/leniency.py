@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -75,7 +75,7 @@ def within_rounding(
     numbers = [entry.digits for entry in entries if entry.digits]
 
     def measure(other: Case) -> list[Fraction | None] | None:
-        points = other.setting().equilibria(other.at) if other.at else [{}]
+        points: Sequence[Mapping] | None = other.setting().equilibria(other.at) if other.at else [{}]
         found = [[approximate(entry.derived, {**other.values, **point}) for entry in entries] for point in points or ()]
 
         def distance(values: list[Fraction | None]) -> Fraction:

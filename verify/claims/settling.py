@@ -12,6 +12,7 @@ from verify.audit import Finding, Verdict
 from verify.claims.case import Case
 from verify.claims.wording import approximate, assignments, exact_text, listed, sentence
 from verify.digits import decimal
+from verify.formulas import to_text
 
 Question = Callable[[Setting], Decision]
 
@@ -61,27 +62,23 @@ def _coordinate(value: Expr) -> str:
     )
 
 
-def place(case: Case, decision: Decision, finding: Finding) -> str:
-    """Where a refutation happens, as the opening of a sentence."""
-    values = finding.witness or {}
-    wanted = (
-        {str(symbol) for symbol in (*decision.involves, *case.model.states)}
-        if decision.involves or case.scenario
-        else set(values)
-    )
+def told(case: Case, decision: Decision, finding: Finding, what: str) -> str:
+    """A refutation's message: where it fails, and how."""
+    shown = {*decision.involves, *case.model.states}
     free = {
         name: value
-        for name, value in values.items()
-        if name in wanted and Symbol(name) not in case.values and value != "any"
+        for name, value in (finding.witness or {}).items()
+        if Symbol(name) not in case.values
+        and value != "any"
+        and (Symbol(name) in shown or not (decision.involves or case.scenario))
     }
     if case.scenario is None:
-        return f"At {assignments(free)}" if free else "At all values"
-    orders = {
-        str(symbol): exact_text(case.values[symbol])
-        for symbol in sorted(case.order_symbols & decision.involves, key=str)
-        if symbol in case.values
-    }
-    return "At the paper's values" + (f", with {assignments(free | orders)}" if free or orders else "")
+        return f"At {assignments(free)}, {what}." if free else sentence(what)
+    if case.order is not None and len(case.scenario.orders) > 1:
+        free |= {symbol.name: to_text(case.order) for symbol in sorted(case.order_symbols, key=str)}
+    missing = case.lacking(decision.involves)
+    whatever = f" It fails whatever the missing {listed(missing)} may be." if missing else ""
+    return f"At the paper's values{f', with {assignments(free)}' if free else ''}, {what}.{whatever}"
 
 
 def _vacuous(case: Case) -> Finding:
@@ -107,7 +104,6 @@ def settle(
         return replace(undecided(case, decision.reason), failure=decision.failure), decision
 
     finding = refuted(case, decision.witness, "it fails", decision.failure or "differs", free_states=free_states)
-    message = f"{place(case, decision, finding)}, {decision.reason or 'it fails'}."
     if missing := case.lacking(decision.involves):
         # The orders and the free states are the claim's own to range over; only the missing values are in doubt.
         own = {*case.order_symbols, *(case.model.states if free_states else ())}
@@ -117,5 +113,4 @@ def settle(
             return unverifiable(case, missing, reason), decision
         if not always.proved:
             return undecided(case, f"it fails for some values of {listed(missing)}, and perhaps for all"), decision
-        message += f" It fails whatever the missing {listed(missing)} may be."
-    return replace(finding, message=message), decision
+    return replace(finding, message=told(case, decision, finding, decision.reason or "it fails")), decision

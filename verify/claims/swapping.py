@@ -34,7 +34,8 @@ def _candidates(case: Case) -> list[str]:
 def judge_with_swaps(case: Case, judge: Callable[[Case], Finding]) -> Finding:
     names, candidates = case.undefined, _candidates(case)
     undefined = f"{listed(names)} {'is' if len(names) == 1 else 'are'} never defined"
-    proved, surviving = [], []
+    proved: list[dict[str, str]] = []
+    surviving: list[dict[str, str]] = []
     for picks in product(candidates, repeat=len(names)) if len(candidates) ** len(names) <= MOST_SWAPS else ():
         swap = dict(zip(names, picks, strict=True))
         swapped = replace(

@@ -56,6 +56,10 @@ def as_tree(expr: Expr) -> Node | None:
     return tree if len(to_text(tree)) <= LONGEST else None
 
 
+def text_of(tree: Node | None) -> str | None:
+    return None if tree is None else to_text(tree)
+
+
 def derived_tree(model: Model, expr: Expr, at: str | None, *, without: Node | None = None) -> Node | None:
     """A derived formula put briefly, with the states replaced by their values if that is shorter.
 

@@ -79,7 +79,7 @@ def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
 def _observations(paper: Paper, readings: Mapping[str, Reading]) -> Iterator[_Observation]:
     seen = set()
     for claim in paper.claims:
-        if claim.scenario in readings and claim.kind in ENTRIES:
+        if claim.scenario and claim.scenario in readings and claim.kind in ENTRIES:
             with suppress(SymbolicError):
                 case = cases_of(paper, claim, readings[claim.scenario])[0]  # a number counts once, whatever its orders
                 found = _observe(case, ENTRIES[claim.kind](case))

@@ -26,4 +26,4 @@ def judge(case: Case) -> Finding:
     except SymbolicError:
         return finding
     tree = as_tree(compare(case.model.brief(condition.lhs), ">", S.Zero)) if condition.is_Relational else None
-    return replace(finding, derived=tree and f"backward where {to_text(tree)}")
+    return replace(finding, derived=f"backward where {to_text(tree)}" if tree else None)

@@ -14,7 +14,7 @@ from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries
 from verify.claims.polynomials import literal_coefficients, polynomial_text, remainder
 from verify.claims.settling import undecided
-from verify.formulas import to_text
+from verify.claims.wording import text_of
 
 NOT_ITS_CRITERION = (
     "This determinant is the Caputo–Fabrizio criterion, and does not decide stability under the model's derivative."
@@ -82,7 +82,7 @@ def _judge(case: Case, fabrizio: bool) -> Finding:
         tree = polynomial_text(case, Symbol(x)) if not fabrizio else None
         return replace(
             found,
-            derived=tree and to_text(tree),
+            derived=text_of(tree),
             differences=(Difference("", (), claim.printed, None if claim.factor else tree),),
         )
     return found
@@ -92,9 +92,9 @@ def judge(case: Case) -> Finding:
     fabrizio, model = case.claim.criterion == "caputo-fabrizio", case.model
     finding = _judge(case, fabrizio)
     foreign = model.derivative not in ("caputo-fabrizio", "ordinary")
-    if foreign and not fabrizio and finding.verdict is Verdict.REFUTED and len(set(model.orders.values())) == 1:
-        if _judge(replace(case, quick=True), fabrizio=True).verdict is Verdict.CONFIRMED:
-            return replace(finding, message=f"{finding.message} {NOT_ITS_CRITERION}", failure="criterion")
+    suspect = foreign and not fabrizio and finding.verdict is Verdict.REFUTED and len(set(model.orders.values())) == 1
+    if suspect and _judge(replace(case, quick=True), fabrizio=True).verdict is Verdict.CONFIRMED:
+        return replace(finding, message=f"{finding.message} {NOT_ITS_CRITERION}", failure="criterion")
     if foreign and fabrizio and finding.verdict is Verdict.CONFIRMED:
         return replace(finding, message=f"{finding.message} {NOT_ITS_CRITERION}")
     return finding

@@ -18,7 +18,7 @@ from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
 from verify.claims.entries import Entry, agreement, has_digits
 from verify.claims.leniency import reach
 from verify.claims.polynomials import remainder
-from verify.claims.settling import confirmed, place, refuted, settle, undecided, unverifiable
+from verify.claims.settling import confirmed, refuted, settle, told, undecided, unverifiable
 from verify.claims.wording import approximate, derived_tree, listed, shown
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula, to_text
@@ -73,7 +73,12 @@ def judge(case: Case) -> Finding:
         else:
             kept.append(value)
     wrong = listed([d.label for d in differences] or ["one of them"])
-    message = f"{place(case, decision, finding)}, the eigenvalues do not include {wrong} as often as listed."
+    message = told(
+        case,
+        decision,
+        finding,
+        f"the eigenvalues do not include {wrong}" + " as often as listed" * (len(set(values)) < len(values)),
+    )
     return replace(
         finding, message=message, derived=None if case.quick else _derived(case), differences=tuple(differences)
     )
@@ -142,7 +147,8 @@ def _judge_numbers(case: Case, found: Sequence[Digits | None]) -> Finding:
         )
         for i in missed
     )
-    reason = f"at the paper's values the real eigenvalues are {derived or 'none'}, without {listed(d.label for d in differences)}"
+    absent = listed(difference.label for difference in differences)
+    reason = f"at the paper's values the real eigenvalues are {derived or 'none'}, without {absent}"
     return replace(refuted(case, {**case.values, **point}, reason, "differs"), derived=derived, differences=differences)
 
 

@@ -15,7 +15,7 @@ from verify.claims.case import Case
 from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
 from verify.claims.entries import Entry
 from verify.claims.leniency import within_rounding
-from verify.claims.settling import settle, undecided
+from verify.claims.settling import settle, told, undecided
 from verify.claims.wording import approximate, shown
 from verify.digits import Digits
 from verify.formulas import Node, to_text
@@ -86,12 +86,8 @@ def judge(case: Case) -> Finding:
         if differences:
             first = differences[0]
             sides = f"the sides of {first.label} are" if len(first.label) < 60 else "the two sides are"
-            finding = replace(
-                finding,
-                message=finding.message.replace(
-                    "it fails.", f"{sides} {first.printed_value} and {first.derived_value}.", 1
-                ),
-            )
+            what = f"{sides} {first.printed_value} and {first.derived_value}"
+            finding = replace(finding, message=told(case, decision, finding, what))
         finding = replace(finding, differences=differences)
     if not all(_is_true_derivative(case, expr) for expr in case.read.differentiated):
         return replace(finding, message=f"{finding.message} {NOT_THE_DERIVATIVE}")

@@ -11,9 +11,8 @@ from verify.audit import Difference, Finding, Verdict
 from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries
 from verify.claims.settling import settle
-from verify.claims.wording import approximate, derived_tree, shown
+from verify.claims.wording import approximate, derived_tree, shown, text_of
 from verify.digits import Digits
-from verify.formulas import to_text
 
 ROUNDED_PARAMETERS = 0.03
 """How far a convention may miss, relatively, and still be tried with the parameters taken as rounded."""
@@ -38,7 +37,7 @@ def judge(case: Case) -> Finding:
     if finding.verdict is Verdict.REFUTED:
         values = (shown(approximate(expr, decision.witness)) for expr in (printed, radius))
         finding = replace(finding, differences=(Difference("", (), case.claim.printed, derived, *values),))
-    return replace(finding, derived=derived and to_text(derived))
+    return replace(finding, derived=text_of(derived))
 
 
 def _judge_number(case: Case, digits: Digits) -> Finding:
