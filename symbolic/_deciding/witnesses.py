@@ -22,6 +22,7 @@ from symbolic._deciding.statement import Statement, membership
 from symbolic._errors import SymbolicError
 
 EXPONENTS = (Rational(1), Rational(1, 2), Rational(9, 10), Rational(1, 4), Rational(2))
+MOST_EXPONENTS = 4
 LONG = 10**5
 SHORT_ENOUGH = 3
 QUICK_POINTS, THOROUGH_POINTS = 256, 8_000
@@ -43,6 +44,10 @@ def algebraic_cases(statement: Statement) -> list[tuple[Point, Statement]]:
         middle = [(interval.inf + interval.sup) / 2] if interval.measure.is_finite else []
         options.append([v for v in (*EXPONENTS, *middle) if meets(membership(v, interval), {})][:2])
     choices = [dict(zip(symbols, values, strict=True)) for values in zip(*options, strict=False)]
+    # Where all exponents are equal, one that was mistaken for another does not show.
+    for index, (symbol, own) in enumerate(zip(symbols[:MOST_EXPONENTS], options, strict=False)):
+        if len(symbols) > 1 and len(own) > 1 and choices and (index or len(symbols) > 2):
+            choices.append({**choices[0], symbol: own[1]})
     return [(values, statement.at(values)) for values in choices]
 
 
