@@ -22,7 +22,7 @@ VERDICTS = {
 
 def changed(finding: Finding) -> Text:
     """The verdict in the mended paper, where it is another."""
-    return [badge(finding.mended), " once corrected"] if finding.mended not in (None, finding.verdict) else ""
+    return ["→ ", badge(finding.mended), " once corrected"] if finding.mended not in (None, finding.verdict) else ""
 
 
 def _transcribed(refs: References, claim: Claim, finding: Finding) -> Iterator[Fact]:

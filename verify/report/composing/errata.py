@@ -86,7 +86,8 @@ def _effects(refs: References, erratum: Erratum) -> Iterator[Fact]:
 def _check(refs: References, erratum: Erratum) -> Iterator[Block]:
     audit = refs.audit
     own = claim_of(audit.paper, erratum)
-    for name in [own.id] if own else erratum.explains:
+    # A claim that fails through this erratum alone is the clearest evidence of it.
+    for name in [own.id] if own else sorted(erratum.explains, key=lambda claim: len(refs.findings[claim].errata)):
         claim, finding = refs.claims[name], refs.findings[name]
         # An error in a model shows in the paper as printed; an error in a claim stays once the model is mended.
         shown = refs.refutation(name) if own else finding
@@ -94,7 +95,9 @@ def _check(refs: References, erratum: Erratum) -> Iterator[Block]:
             where = f" ({claim.where})" if claim.where else ""
             paper = audit.mended if shown is not finding and audit.mended else audit.paper
             model = " The model and its values are taken as corrected." if paper is not audit.paper else ""
-            yield Paragraph(["Claim ", claim_link(name), where, ". ", statement(claim), model])
+            others = [] if own else [other for other in finding.errata if other != erratum.id]
+            shared: Text = [" What follows also reflects ", erratum_links(others), "."] if others else ""
+            yield Paragraph(["Claim ", claim_link(name), where, ". ", statement(claim), model, shared])
             yield from evidence(refs, claim, shown, paper)
             break
     change: list[Text] = [["printed ", Code(erratum.printed)]] if erratum.printed else []
@@ -105,9 +108,7 @@ def _check(refs: References, erratum: Erratum) -> Iterator[Block]:
 def erratum_section(refs: References, erratum: Erratum, figures: Sequence[Figure]) -> Section:
     claim = claim_of(refs.audit.paper, erratum)
     before, after = printed(refs, erratum), corrected(refs, erratum)
-    blocks: list[Block] = [
-        Paragraph([badge(erratum.severity), f" {MEANINGS[erratum.severity].capitalize()}."], "aside")
-    ]
+    blocks: list[Block] = [Paragraph([badge(erratum.severity), f" – {MEANINGS[erratum.severity]}"], "aside")]
     others = further(refs.audit.paper, erratum)
     if not after and claim and not any(change.claim is claim for change in others):
         before = statement(claim) if not (before and erratum.alternatives) else before

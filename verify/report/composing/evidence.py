@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from verify.audit import Difference, Finding, Verdict
-from verify.formulas.tree import Comparison, Node, names
+from verify.formulas.tree import Comparison, Name, Node, names
 from verify.paper import Claim, Paper
 from verify.report.composing.links import scenario_link
 from verify.report.composing.references import References
@@ -104,8 +104,8 @@ def evidence(refs: References, claim: Claim, finding: Finding, paper: Paper) -> 
         facts.append(("Abbreviations", abbreviations(paper, claim, *(own.derived for own in finding.differences))))
     elif finding.derived and claim.scenario:
         facts.append(("Derived", refs.prose(finding.derived)))
-    elif claim.let:
-        facts.append(("Abbreviations", joined(definitions(claim.let.items()), "; ")))
+    elif claim.let or isinstance(claim.printed, Name):
+        facts.append(("Abbreviations", abbreviations(paper, claim)))
     facts.append(("Not given", joined(map(refs.prose, finding.missing))))
     facts.append(("Assumes", joined(map(refs.prose, finding.assumes), "; ")))
     yield Facts([fact for fact in facts if fact[1]])

@@ -9,7 +9,7 @@ from verify.audit import CrossCheck
 from verify.paper import PrintedModel, Scenario
 from verify.reading.ranges import range_text
 from verify.report.composing.evidence import Fact
-from verify.report.composing.links import anchor
+from verify.report.composing.links import anchor, scenario_link
 from verify.report.composing.references import References
 from verify.report.composing.statements import shown
 from verify.report.document import Block, Bullets, Code, Display, Entry, Facts, Fold, Paragraph, Table, Text, joined
@@ -123,7 +123,8 @@ def _comparison(refs: References, checks: list[CrossCheck]) -> Iterator[Block]:
 
 def cross_checks(refs: References) -> Iterator[Block]:
     audit = refs.audit
-    if audit.cross_checks:
+    numbered = [check for check in audit.cross_checks if check.printed or check.exact or check.integrated]
+    if numbered:
         yield Paragraph(
             "The equilibrium that the paper prints, the one derived exactly, and the limit of a numerical solution."
         )
@@ -131,7 +132,7 @@ def cross_checks(refs: References) -> Iterator[Block]:
     def key(check: CrossCheck) -> tuple:
         return check.scenario, check.model, check.mended, _reading(check)[0], dict(check.printed), dict(check.exact)
 
-    for (scenario, model, mended, reading, *_), checks in groupby(audit.cross_checks, key):
+    for (scenario, model, mended, reading, *_), checks in groupby(numbered, key):
         title: list[Text] = [
             _named("Scenario", scenario, audit.paper.scenarios[scenario].where),
             ["model ", Code(model)] if len(audit.paper.printed_models) > 1 else "",
@@ -139,3 +140,12 @@ def cross_checks(refs: References) -> Iterator[Block]:
             "once corrected" if mended else "as printed" if audit.mended else "",
         ]
         yield Fold(joined(title), list(_comparison(refs, list(checks))), shut=False)
+    others: dict[str, dict[str, None]] = {}
+    for check in audit.cross_checks:
+        if not (check.printed or check.exact or check.integrated):
+            others.setdefault(check.outcome.rstrip("."), {})[check.scenario] = None
+    if others:
+        yield Paragraph("These scenarios gave no numbers to compare:")
+        yield Bullets(
+            [[joined(map(scenario_link, names)), ": ", refs.prose(why), "."] for why, names in others.items()]
+        )

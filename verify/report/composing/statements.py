@@ -141,6 +141,8 @@ def _assertion(claim: Claim, printed: Text, brief: bool) -> Text:
                 " in the order" if claim.across == "orders" else [" across ", joined(map(scenario_link, claim.across))]
             )
             return [_compared(claim, claim.of), f" is {claim.printed}", over]
+        case "equilibrium" | "value" if isinstance(claim.printed, Mapping):
+            return [f"the {claim.at} equilibrium has ", printed]
         case "scheme":
             return ["the ", subject(claim), " are ", printed]
         case "eigenvalues":

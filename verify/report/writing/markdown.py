@@ -15,7 +15,7 @@ _OPENS_BLOCK = re.compile(r"^([0-9]+(?=[.)](?: |$))|(?=[-+>=]))")
 
 
 def markdown(document: d.Document) -> str:
-    return f"# {_text([document.kind, ': ', document.title])}\n\n{_blocks(document.blocks, 2)}\n"
+    return f"# {_text([document.kind, ': ', document.title.strip()])}\n\n{_blocks(document.blocks, 2)}\n"
 
 
 def _escaped(text: str) -> str:
