@@ -24,9 +24,9 @@ Run it with Python 3.11 or later, after `pip install sympy mpmath`. Claim ids, a
 The exit status is 0 if all of them reproduce, and 1 if not.
 
 PAPERS holds the models and parameter values, as transcribed: hold them against the paper itself. REFUTATIONS holds
-each claim with a witness, the values at which it is said to fail. No derived formula and no answer is stored. The code
-below checks that the witness is admissible, derives what the claim is about, and tests the claim there, in 100-digit
-interval arithmetic. A `seed` is only a starting point for Newton's method. Formulas are parsed, never run as code.
+each claim with a witness, the values at which it is said to fail. No answer of the audit's is stored. The code
+below checks that the witness is admissible, derives what the claim is about, and tests the claim there, working to
+100 digits. A `seed` is only a starting point for Newton's method. Formulas are parsed, never run as code.
 """'''
 CLOSING = 'if __name__ == "__main__":\n    sys.exit(main(AUDIT, PAPERS, REFUTATIONS, sys.argv[1:]))'
 

@@ -43,6 +43,8 @@ def _model(paper: Paper, name: str, claims: list[Claim]) -> dict[str, Any]:
     printed, model = paper.printed_models[name], paper.models[name]
     data = _plain(printed)
     data["ranges"] = {str(symbol): _range(str(symbol), interval) for symbol, interval in model.ranges.items()}
+    if shares := [f"{to_text(from_sympy(share))} > 0" for share in model.implied_shares]:
+        data["assumed_shares"] = shares
     splits = (c.kind == "next_generation" or (c.kind == "reproduction_number" and c.scenario) for c in claims)
     if printed.new_infections is None and any(splits):
         # Which terms are new infections is a choice and not a result, so the script shows the audit's.

@@ -43,7 +43,7 @@ def run_alone(path, *ids):
     return subprocess.run(command, capture_output=True, text=True, timeout=300, cwd=path.parent)
 
 
-@pytest.mark.parametrize("name", [*bundled(), *CASES])
+@pytest.mark.parametrize("name", sorted({*bundled(), *CASES}))
 def test_each_case_reproduces_as_printed_and_as_mended(name, audited, script):
     audit = audited(name)
     loaded = script(audit)
@@ -68,7 +68,7 @@ def test_only_an_integration_needs_the_integrator(textbook, script):
     done = run_alone(script(textbook("figures")).path, "start-wrong", "r0-falls", "corrector-last", "peak-late")
     assert done.returncode == 1
     assert [line for line in done.stdout.splitlines() if line.startswith("NOT")] == [
-        "NOT REPRODUCED  peak-late (as printed): this one needs an integrator: pip install epierrata"
+        "NOT REPRODUCED  peak-late (as printed): this one needs the integrator that comes with epierrata"
     ]
     assert "3 of 4" in done.stdout
 

@@ -13,7 +13,6 @@ from verify.report.replay.standalone.formulas import (
     NUMBER,
     InadmissibleError,
     Moving,
-    bare_number,
     comparisons,
     parse,
     symbol,
@@ -42,7 +41,7 @@ def listing(failures: Iterable[str | None]) -> str | None:
 def prints_numbers(trial: Trial, printed: Any) -> bool:
     if isinstance(printed, dict | list):
         return any(prints_numbers(trial, part) for part in (printed.values() if isinstance(printed, dict) else printed))
-    return "scenario" in trial.claim and bool(printed) and bare_number(parse(printed)) not in (None, "0")
+    return bool(printed) and trial.digits(printed) not in (None, "0")
 
 
 def absent(trial: Trial) -> str | None:
@@ -92,7 +91,7 @@ def check_sensitivity(trial: Trial) -> str | None:
 
 @checks("relation")
 def check_relation(trial: Trial) -> str | None:
-    digits = "scenario" in trial.claim
+    digits = trial.numerical
 
     def fails(point: Point) -> str | None:
         if trial.holds(trial.printed, point, digits=digits):
@@ -164,8 +163,7 @@ def check_reproduction_number(trial: Trial) -> str | None:
             return f"the formula gives {show(value)} where a small outbreak has the growth rate {show(growth)}"
         return None
 
-    is_number = "scenario" in trial.claim and bare_number(parse(trial.printed))
-    return at_every(trial, wrong_digits if is_number else wrong_side)
+    return at_every(trial, wrong_digits if trial.digits(trial.printed) else wrong_side)
 
 
 def determinant(trial: Trial, point: Point) -> Polynomial:
@@ -189,7 +187,7 @@ def printed_digits(polynomial: str, x: str) -> dict[int, str]:
 @checks("characteristic_polynomial")
 def check_polynomial(trial: Trial) -> str | None:
     claim, x = trial.claim, trial.claim.get("variable", "x")
-    digits = printed_digits(trial.printed, x) if "scenario" in claim else {}
+    digits = printed_digits(trial.printed, x) if trial.numerical else {}
 
     def fails(point: Point) -> str | None:
         true = determinant(trial, point)

@@ -1,4 +1,4 @@
-"""Claims about solutions. Those that need an integrator use the package `numeric`, from `pip install epierrata`."""
+"""Claims about solutions. Those that need an integrator use the package `numeric`, which comes with epierrata."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ class Start:
         try:
             import numeric
         except ImportError:
-            raise ReplayError("this one needs an integrator: pip install epierrata") from None
+            raise ReplayError("this one needs the integrator that comes with epierrata") from None
         model, printed = self.trial.model, self.trial.printed
         rates = {state: rate.xreplace(self.resting) for state, rate in self.rates.items()}
         needed: list[Symbol] = [state for state in model.states if any(expr.has(state) for expr in wanted)]

@@ -45,6 +45,7 @@ class Trial:
         self.paper, self.claim, self.printed = paper, claim, claim.get("printed", "")
         self.model = Model(paper["models"][claim["model"]])
         self.scenario = paper["scenarios"].get(claim.get("scenario"), {})
+        self.numerical = "scenario" in claim or "parameters" not in self.model.data
         on_threshold = claim["kind"] in ("next_generation", "reproduction_number", "bifurcation")
         self.at = DISEASE_FREE if on_threshold else claim.get("at")
         definitions = {**self.model.read.definitions, **claim.get("let", {})}
@@ -77,6 +78,9 @@ class Trial:
                 raise InadmissibleError(f"{name} = {show(point(name))} is not the scenario's value")
             if name not in given and name.name in data["ranges"] and not self.holds(data["ranges"][name.name], point):
                 raise InadmissibleError(f"{name} = {show(point(name))} is outside {data['ranges'][name.name]}")
+        for share in data.get("assumed_shares", ()):
+            if not self.read(parse(share)[1][1]).free_symbols <= given.keys() and not self.holds(share, point):
+                raise InadmissibleError(f"the values do not meet {share}")
         if "assume" in data and not self.holds(data["assume"], point):
             raise InadmissibleError(f"the values do not meet the model's assumption {data['assume']}")
         if "when" in self.claim and not self.when_uses_states() and not self.holds(self.claim["when"], point):
@@ -107,10 +111,14 @@ class Trial:
             return not self.differs("", right, self.value(left, point), point)
         return sign(self.value(left, point) - self.value(right, point)) in RELATIONS[operator]
 
-    def differs(self, label: str, formula: str | Tree, true: Ball, point: Point) -> str | None:
-        """How a printed entry misses its true value. Under a scenario, a bare number is held to its digits."""
+    def digits(self, formula: str | Tree) -> str | None:
+        """A bare number claims only its digits under a scenario, as does a decimal in a model with no parameters."""
         number = bare_number(parse(formula) if isinstance(formula, str) else formula)
-        if number and "scenario" in self.claim:
+        return number if number and self.numerical and ("scenario" in self.claim or "." in number) else None
+
+    def differs(self, label: str, formula: str | Tree, true: Ball, point: Point) -> str | None:
+        """How a printed entry misses its true value."""
+        if number := self.digits(formula):
             self.gaps.append((middle(true) - constant(number)) / constant(f"1e{Decimal(number).as_tuple().exponent}"))
             fits = has_digits(true, number, self.claim.get("tolerance", "0"))
             return None if fits else f"{label} is {show(true, max(10, len(number) + 2))}, not {number}"
