@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
 from verify.audit import Finding, Verdict
-from verify.causes.edits import REWRITING
-from verify.causes.probes import Part, probe_of
+from verify.causes.edits import REWRITING, part_at, with_part
+from verify.causes.probes import Part, Probe, probe_of
 from verify.causes.screening import Fit, Screen, best_of
 from verify.causes.sites import (
     Edit,
@@ -25,6 +26,7 @@ from verify.causes.sites import (
 from verify.claims.case import nodes_in
 from verify.claims.fairness import is_theorem
 from verify.examining import examine
+from verify.formulas import parse_formula
 from verify.formulas.tree import Comparison, Name, Node, children, substitute, with_children
 from verify.paper import Claim, Paper
 from verify.scenarios.readings import Readings
@@ -57,6 +59,8 @@ def small_edits(paper: Paper, findings: Mapping[str, Finding]) -> dict[str, list
         for probe in screen.probes:
             claim = claim_named(paper, probe.claim)
             wrong = [part for part in probe.parts if part not in screen.holding and not _is_number(part)]
+            if not wrong and claim.kind == "relation":
+                found[claim.id] = [[_renumbered(screen, probe)]]
             if not 0 < len(wrong) <= MOST_ENTRIES:
                 continue
             used = reached([part.node for part in wrong], claim.let)
@@ -75,6 +79,17 @@ def small_edits(paper: Paper, findings: Mapping[str, Finding]) -> dict[str, list
                 fits = [f for f in fits if f.mends.isdisjoint(ties[0].mends) and f.edit.site != ties[0].edit.site]
             found[claim.id] = groups
     return found
+
+
+def _renumbered(screen: Screen, probe: Probe) -> Edit:
+    """A condition with the right digits in each wrong equality, such as ``R0 = 2.35``."""
+    claim = claim_named(screen.paper, probe.claim)
+    point, condition = screen.facts(probe.place).point.letting(claim.let), claim.printed
+    for part in (part for part in probe.parts if part.digits and part not in screen.holding):
+        value = point(part_at(claim.printed, part.sides[1]))[0, 0]
+        if part.digits and np.isfinite(value):
+            condition = with_part(condition, part.sides[0], parse_formula(part.digits.like(Fraction(value))))
+    return Edit(Site("claims", claim.id, ("printed",)), condition)
 
 
 def _is_private(screen: Screen, site: Site, claim: str) -> bool:

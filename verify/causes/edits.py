@@ -58,6 +58,18 @@ class Stock:
     """A missing term may be any of ``rates`` times one of these."""
 
 
+def part_at(node: Node, path: Path) -> Node:
+    return part_at(children(node)[path[0]], path[1:]) if path else node
+
+
+def with_part(node: Node, path: Path, part: Node) -> Node:
+    if not path:
+        return part
+    return with_children(
+        node, [with_part(c, path[1:], part) if i == path[0] else c for i, c in enumerate(children(node))]
+    )
+
+
 def negated(node: Node) -> Node:
     return node.operand if isinstance(node, Neg) else Neg(node)
 
@@ -76,9 +88,10 @@ def _factors(node: Node) -> tuple[Node, ...]:
     return node.factors if isinstance(node, Product) else (node,)
 
 
-def _times(node: Node, factor: Node) -> Node:
+def _times(node: Node, factor: Node, states: Sequence[Node]) -> Node:
+    """A rate is written before the states and the divisors."""
     factors = [] if node == ONE else list(_factors(node))
-    place = next((i for i, own in enumerate(factors) if isinstance(own, Inverse)), len(factors))
+    place = next((i for i, own in enumerate(factors) if isinstance(own, Inverse) or own in states), len(factors))
     return _product([*(own for own in factors[:place] if own != ONE), factor, *factors[place:]])
 
 
@@ -162,7 +175,7 @@ def _insertions(node: Node, role: str, stock: Stock, path: Path) -> Iterator[Fam
     """``role`` is ``"whole"`` for a formula or an argument, ``"term"`` in a sum, and ``"factor"`` in a product."""
     if role != "factor" and not isinstance(node, Neg):
         for fillers, cost in ((stock.atoms, 1.3), (stock.groups, 2.3)):
-            yield Family(path, _times(node, HOLE), cost, fillers)
+            yield Family(path, _times(node, HOLE, stock.states), cost, fillers)
             yield Family(path, _over(node, HOLE), cost + 0.01, fillers)
     if role == "term" and not isinstance(node, Sum):
         return

@@ -42,7 +42,8 @@ def changes(
     if old == new:
         return
     grown = next((a for a, b in ((old, new), (new, old)) if isinstance(a, Sum | Product) and b in children(a)), None)
-    if grown is None and not _alike(old, new):
+    signed = isinstance(old, Neg) and isinstance(new, Neg) and not children(old.operand)
+    if signed or (grown is None and not _alike(old, new)):
         yield Change(((old_path, old),), ((new_path, new),), within, within)
         return
     if grown is None:
@@ -99,7 +100,7 @@ def _worded(change: Change) -> str:
             and len(old) > LONGEST_QUOTE
         ):
             return "the inequality should point the other way"
-    if not children(a) and 0 < len(around) <= LONGEST_QUOTE:
+    if not children(a) and len(old) < len(around) <= LONGEST_QUOTE and len(change.old) == 1:
         return f"the {old} in {around} should be {new}"
     return f"{old} should be {new}"
 

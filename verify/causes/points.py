@@ -15,7 +15,7 @@ from verify.claims.case import nodes_in
 from verify.formulas.tree import Node, names
 from verify.paper import Paper, PrintedModel
 
-SAMPLES, ENDEMIC_SAMPLES, CANDIDATES, STARTS = 12, 4, 48, 16
+SAMPLES, ENDEMIC_SAMPLES, CANDIDATES, STARTS = 12, 4, 96, 16
 NEWTON_STEPS, STEPS_UNDER_EDITS, GUARDED_STEPS = 40, 14, 6
 ENDEMIC, DISEASE_FREE = "endemic", "disease-free"
 
@@ -37,22 +37,19 @@ def _draw(name: str, model: PrintedModel, count: int) -> Array:
     """Values below 1 suit a rate and a proportion alike. They depend on the name alone, so results repeat."""
     share = 0.95 * 0.1 ** np.random.default_rng(zlib.crc32(name.encode())).random((1, count))
     low, high = (bounds.low, bounds.high) if (bounds := model.ranges.get(name)) else (0, None)
+    if high is None and count == CANDIDATES:  # some models have an endemic point only where the rates differ widely
+        share[:, count // 2 :] = 30 * share[:, count // 2 :] ** 3.5
     if low is None:
         return share if high is None or high >= 1 else float(high) - share
     return float(low) + share * (1 if high is None else float(high - low))
 
 
-def _solved(matrix: Array, vector: Array) -> Array:
-    """A nudge off singularity lets a state with a continuum of equilibria stay where it is."""
+def solved_for(matrix: Array, right: Array) -> Array:
+    """matrix⁻¹·right. A nudge off singularity lets a state with a continuum of equilibria stay where it is."""
     size = matrix.shape[-1]
     matrix = np.nan_to_num(matrix, nan=0, posinf=0, neginf=0)
     nudge = (1e-13 * abs(matrix).max(axis=-1, keepdims=True) + 1e-100) * np.diag(1 + np.sqrt(np.arange(size)) / 7)
-    return np.linalg.solve(matrix - nudge, vector[..., None])[..., 0]
-
-
-def solved_for(matrix: Array, right: Array) -> Array:
-    """matrix⁻¹·right, which is huge or NaN where the matrix is singular."""
-    return stacked([_solved(matrix, right[..., column]) for column in range(right.shape[-1])])
+    return np.linalg.solve(matrix - nudge, right)
 
 
 def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEPS) -> Point:
@@ -77,7 +74,7 @@ def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEP
         if at == ENDEMIC:  # dividing the infected equations by the number infected removes the disease-free root
             total = x[..., infected].sum(axis=-1, keepdims=True)
             matrix = matrix - (gaps * infected / total)[..., :, None] * infected
-        step = _solved(matrix, gaps)
+        step = solved_for(matrix, gaps[..., None])[..., 0]
         new = np.maximum(x - step, x / 8) if count < GUARDED_STEPS and at == ENDEMIC else x - step
         size = abs(new).max(axis=-1)
         new = np.where((size < 1e14)[..., None], new, np.nan)

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from symbolic import SymbolicError
+from verify.causes.edits import part_at
 from verify.causes.floats import Array, Point, Varied, stacked
 from verify.causes.points import DISEASE_FREE, ENDEMIC, Place, solved_for
 from verify.causes.sites import Key, printed_formulas
 from verify.digits import Digits
 from verify.errors import FormulaError
 from verify.formulas import from_sympy
-from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or, Product, children
+from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or, Product
 from verify.paper import Claim, Paper, PrintedModel
 
 HOLDS, UNKNOWN, FAILS = 1, 0, -1
@@ -83,7 +84,7 @@ class Facts:
 
     def other_radii(self) -> Iterator[Array]:
         """Under the splits that count one more transition as new infection."""
-        for F, V in self.splits:
+        for F, V in self.splits if len(self.model.infected) <= MOST_MOVES else ():
             used = (abs(V) > 1e-12).mean(axis=(0, 1)) > 0.5
             for i, j in np.argwhere(used & ~np.eye(len(used), dtype=bool))[:MOST_MOVES]:
                 moved = np.zeros_like(V)
@@ -118,7 +119,8 @@ def _generation(F: Array, V: Array) -> Array:
 
 
 def _radius(matrix: Array) -> Array:
-    return abs(_eigenvalues(matrix)).max(axis=-1)
+    """For a valid split, the eigenvalue of largest modulus is also the one furthest to the right."""
+    return _eigenvalues(matrix).real.max(axis=-1)
 
 
 def _monic(roots: Array) -> Array:
@@ -230,9 +232,7 @@ def _polynomial(claim: Claim, parts: Sequence[Part], facts: Facts, point: Point)
 
 def _side(condition: Any, path: tuple[int, ...], point: Point) -> Array:
     """One side of an equality, under the edits of the whole condition where there are any."""
-    node = condition.formula if isinstance(condition, Varied) else condition
-    for index in path:
-        node = children(node)[index]
+    node = part_at(condition.formula if isinstance(condition, Varied) else condition, path)
     if not isinstance(condition, Varied):
         return point(node)
     inside = np.repeat([family.path[: len(path)] == path for family in condition.families], np.diff(condition.starts))

@@ -112,17 +112,28 @@ def _tried(
     tied = []
     for proposal in (own for own in proposals if len(own.options) > 1):
         own = [claim for claim in paper.claims if claim.id in proposal.mends]
-        trials = {edit: edited(mended, [edit]) for edit in proposal.options[:MOST_TIES_TRIED]}
+        trials = {edit: edited(mended, [edit]) for edit in proposal.options}
         failed += [
             edit
             for edit, trial in trials.items()
             if not _helps(proposal, known, _by_id(examine(trial, own, _with_edit(new, trial, edit), run, quick=True)))
         ]
-        tied.append(proposal)
+        tied.append(proposal if failed else _with_others(proposal, trials[proposal.options[0]], new, known, run))
     if failed:
         return failed
     after |= _by_id(examine(mended, [claim for claim in claims if claim.id not in after], new, run))
     return Mending(mended, new, {**before, **after}, frozenset(after), made, tied)
+
+
+def _with_others(proposal: Proposal, trial: Paper, readings: Readings, known: Findings, run: Runner) -> Proposal:
+    """A tie also accounts for the refuted theorems that its first option lifts: they are not shown to be false."""
+    edit = proposal.options[0]
+    claims = [
+        c for c in reaching(trial, [edit.site]) if known[c.id].verdict is Verdict.REFUTED and c.id not in proposal.mends
+    ]
+    findings = examine(trial, claims, _with_edit(readings, trial, edit), run)
+    lifted = tuple(finding.id for finding in findings if finding.verdict is not Verdict.REFUTED)
+    return replace(proposal, lifts=lifted)
 
 
 def _with_edit(readings: Readings, paper: Paper, edit: Edit) -> Readings:

@@ -12,7 +12,7 @@ import numpy as np
 from verify.audit import Finding, Verdict
 from verify.causes.edits import REWRITING, Family, cancellations
 from verify.causes.floats import Array, Varied, fingerprint
-from verify.causes.points import DISEASE_FREE, ENDEMIC, ENDEMIC_SAMPLES, SAMPLES, Place, Points
+from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points
 from verify.causes.probes import FAILS, HOLDS, Facts, Part, Probe, probe_of, split_of, tested
 from verify.causes.sites import Edit, Site, claim_named, drives, edited, formula_at, reached, sites_under, with_formula
 from verify.causes.stock import families_at, paper_parts
@@ -21,8 +21,8 @@ from verify.paper import Paper
 
 MOST_EDITS = 60_000
 """Of one formula. Past this, the largest edits are left out."""
-MOST_CELLS = 3_000_000
-"""Edits times Jacobian entries in one pass through Newton's method; past this, likewise."""
+MOST_WORK, MOST_ENDEMIC_WORK, FEWEST_EDITS = 10_000_000, 600_000, 24
+"""The edits of one formula that are taken through linear algebra, times the cube of the number of states."""
 MOST_KEPT = 40
 
 
@@ -50,9 +50,10 @@ def _effort(probe: Probe) -> tuple[int, bool, bool, str]:
     return (None, DISEASE_FREE, ENDEMIC).index(place.at), place.scenario is not None, probe.spectral, repr(place)
 
 
-def _smallest(varied: Varied, most: int) -> Array:
+def _smallest(varied: Varied, most: int, mended: Iterable[Array] = ()) -> Array:
+    """Those that have mended the most come first."""
     keep = np.zeros(len(varied), dtype=bool)
-    keep[np.argsort(varied.costs, kind="stable")[:most]] = True
+    keep[np.argsort(varied.costs - 10 * sum(mended), kind="stable")[:most]] = True
     return keep
 
 
@@ -146,9 +147,14 @@ class Screen:
         if fresh or not quick:
             guards = [probe for probe in guards if self.holding.intersection(probe.parts)]
             varied = self._harmless[key] = self._sift(site, varied, guards, (), moves, 1)[0]
-        if quick and len(varied) > MOST_KEPT:
-            varied, mended = self._sift(site, varied, failing, excused, moves, 1)
-            varied = varied.only(np.any([np.zeros(len(varied), dtype=bool), *mended.values()], axis=0))
+        if len(varied) > MOST_KEPT:
+            cheap = [probe for probe in failing if probe.place.at != ENDEMIC]
+            varied, mended = self._sift(site, varied, cheap, excused, moves, 1)
+            promising = np.any([np.zeros(len(varied), dtype=bool), *mended.values()], axis=0)
+            if moves and not quick:  # the others can mend only what holds at an endemic point
+                size = max(len(self.paper.printed_models[probe.place.model].equations) for probe in failing)
+                promising |= _smallest(varied, max(MOST_ENDEMIC_WORK // size**3, FEWEST_EDITS))
+            varied = varied.only(promising) if moves or quick else varied
         varied, mended = self._sift(site, varied, probes, excused, moves, SAMPLES)
         if not len(varied):
             return []
@@ -186,11 +192,10 @@ class Screen:
         mended: dict[Part, Array] = {}
         places = [(key[0], list(own)) for key, own in groupby(probes, lambda probe: (probe.place, probe.spectral))]
         for index, (place, own) in enumerate(places):
-            most = MOST_CELLS // (
-                min(samples, ENDEMIC_SAMPLES) * len(self.paper.printed_models[place.model].equations) ** 2
-            )
+            size = len(self.paper.printed_models[place.model].equations)
+            most = max((MOST_ENDEMIC_WORK if place.at == ENDEMIC else MOST_WORK) // size**3, FEWEST_EDITS)
             if moves and len(varied) > most:
-                keep = _smallest(varied, most)
+                keep = _smallest(varied, most, mended.values())
                 varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
             if not len(varied):
                 break

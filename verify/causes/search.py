@@ -16,6 +16,7 @@ from verify.causes.sites import (
     Site,
     claim_named,
     drives,
+    edited,
     formula_at,
     is_repeated,
     reached,
@@ -46,6 +47,8 @@ class Proposal:
     """Claims that were worked out from the wrong formula, and hold only of it."""
     later_work: bool = False
     """Whether other results in the paper show that the right form was used."""
+    lifts: tuple[str, ...] = ()
+    """Where no option is picked, the other claims whose refutation goes away under one of them."""
 
 
 def _are_telling(parts: Collection[Part]) -> bool:
@@ -112,8 +115,9 @@ class _Search:
         """Whether a definition, rather than the one claim that shows the fault, is the smaller thing to change."""
         if len(mends) > 1 or self._stated(without, edit.site):
             return True
-        if is_repeated(self.paper, edit.site):
-            return False
+        vouched = [is_repeated(paper, edit.site) for paper in (without.paper, edited(without.paper, [edit]))]
+        if any(vouched):
+            return vouched[1]
         (part,) = mends
         own = [
             Site("claims", part.claim, path)
@@ -127,15 +131,17 @@ class _Search:
         """One edit after another, each the best on the paper as the earlier ones leave it."""
         screen, tentative = self.screen, 0
         chain: list[list[Fit]] = []
-        while len(chain) < MOST_TYPOS and screen.failing:
+        while len(chain) < MOST_TYPOS and (failing := [p for p in screen.failing if p not in self.screen.holding]):
             taken = {ties[0].edit.site for ties in chain if ties[0].edit.cost == REWRITING}
-            sites = dict.fromkeys(site for part in screen.failing for site in screen.reach[part.claim])
+            sites = dict.fromkeys(site for part in failing for site in screen.reach[part.claim])
             if any(ties[0].edit.site.section == "models" for ties in chain):
                 # A value fitted to the unmended model may be wrong, and another value could make up for it.
                 taken |= {
                     site for claim in self.fitted for site in screen.reach.get(claim, ()) if site.section == "scenarios"
                 }
             fits = [fit for site in sites if site not in taken for fit in self._fits(screen, site)]
+            # What an earlier edit broke was worked out from the typo, and is no evidence for another.
+            fits = [Fit(fit.edit, fit.mends - self.screen.holding) for fit in fits]
             fits = [fit for fit in fits if _are_telling(fit.mends)]
             groups: list[list[Fit]] = []
             while fits and len(groups) < MOST_TIES:
@@ -143,9 +149,7 @@ class _Search:
                 fits = [fit for fit in fits if not fit.mends <= groups[-1][0].mends]
             ties = next(filter(None, (self._warranted(screen, group) for group in groups)), None)
             if ties is None:
-                hopeful = [
-                    g for g in groups if drives(self.paper, g[0].edit.site) and len(g[0].mends) < len(screen.failing)
-                ]
+                hopeful = [g for g in groups if drives(self.paper, g[0].edit.site) and len(g[0].mends) < len(failing)]
                 if not hopeful or (tentative := tentative + 1) > MOST_TENTATIVE:
                     break
                 ties = hopeful[0]
@@ -173,7 +177,7 @@ class _Search:
                 without = (
                     self.screen.after(edit for edit in edits if edit.site != site) if len(edits) > 1 else self.screen
                 )
-                mends = whole.holding - without.holding
+                mends = whole.holding - without.holding - self.screen.holding
                 if not (kept := self._warranted(without, [Fit(fit.edit, mends) for fit in ties])):
                     chain = [own for own in chain if own[0].edit.site != site]
                     break
@@ -183,7 +187,10 @@ class _Search:
                 return
 
     def _proposal(self, ties: Sequence[Fit], whole: Screen, without: Screen) -> Proposal:
-        mended, broken = ({part.claim for part in parts} for parts in (ties[0].mends, without.holding - whole.holding))
+        mended, broken = (
+            {part.claim for part in parts}
+            for parts in (ties[0].mends, self.screen.holding & without.holding - whole.holding)
+        )
         claims = [claim for claim in self.paper.claims if claim.id in mended]
         failing = {part.claim for part in whole.failing}
         site = ties[0].edit.site

@@ -21,7 +21,9 @@ from verify.steps import Runner
 def _explained(paper: Paper, proposal: Proposal, mending: Mending, before: Mapping[str, Finding]) -> Iterator[str]:
     """A refutation that goes away is put down to the edits that the numbers credit, or else to all that reach it."""
     if proposal in mending.tied:
-        yield from (claim for claim in proposal.mends if mending.findings[claim].verdict is Verdict.REFUTED)
+        yield from (
+            claim for claim in (*proposal.mends, *proposal.lifts) if mending.findings[claim].verdict is Verdict.REFUTED
+        )
         return
     credited = {claim for own in mending.made for claim in own.mends}
     reached = {claim.id for claim in reaching(paper, [proposal.options[0].site])}
@@ -96,7 +98,9 @@ def trace(audit: Audit, readings: Readings, run: Runner) -> Audit:
         errata[0] = replace(errata[0], explains=(*errata[0].explains, *lifted))
     errata += value_errata(paper, found, after)
 
-    accounted = {c for own in mending.made for c in own.carried} | {c for own in mending.tied for c in own.settles}
+    accounted = {c for own in mending.made for c in own.carried} | {
+        c for own in mending.tied for c in (*own.settles, *own.lifts)
+    }
     remaining = [c for c in paper.claims if after[c.id].verdict is Verdict.REFUTED and c.id not in accounted]
     errata += claim_errata(mending, remaining, before, run)
 

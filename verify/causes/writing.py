@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from verify.audit import Erratum, Finding, Severity, Verdict
 from verify.causes.corrections import Correction
+from verify.causes.edits import part_at
 from verify.causes.marks import changes, described, marks
 from verify.causes.search import Proposal
 from verify.causes.sites import Edit, Site, claim_named, drives, formula_at, takes_derivative
@@ -156,10 +157,7 @@ def _is_right_elsewhere(paper: Paper, claim: Claim, correction: Correction, find
     elsewhere |= {part for node in elsewhere for part in walk(node) if children(part)}
     for edit in correction.edits:
         paths = [path for change in changes(formula_at(paper, edit.site), edit.formula) for path, _ in change.new]
-        around = edit.formula
-        for index in paths[0][:-2] if paths else ():
-            around = children(around)[index]
-        if around not in elsewhere:
+        if part_at(edit.formula, paths[0][:-2] if paths else ()) not in elsewhere:
             return False
     return bool(correction.edits)
 

@@ -1,0 +1,41 @@
+"""The batched evaluation must agree with building each edited formula and evaluating that."""
+
+import numpy as np
+import pytest
+
+from verify.causes.edits import Stock, families
+from verify.causes.floats import Point, Varied
+from verify.causes.marks import described
+from verify.formulas import parse_formula, to_text
+
+
+def stock():
+    own = [parse_formula(name) for name in ("a", "b", "S")]
+    return Stock(own, [*own, parse_formula("2")], [parse_formula("a + b")], [parse_formula("a*S/b")], own[:2], own[2:])
+
+
+@pytest.mark.parametrize("text", ["a", "0", "-a*S + b/(a + S)", "sqrt(a^2 + 4*b)/(2*a*b) - max(a, S)", "-(a - 1.5)*S"])
+def test_every_edit_has_the_value_of_its_own_text(text):
+    formula = parse_formula(text)
+    varied = Varied(formula, families(formula, stock()))
+    values = {"a": np.array([[0.7, 1.9]]), "b": np.array([[1.3, 0.4]]), "S": np.array([[2.1, 0.6]])}
+    with np.errstate(all="ignore"):
+        together = Point({"S": formula}, {}, values)(varied)
+        apart = [Point({}, {}, values)(parse_formula(to_text(varied.edit(row)))) for row in range(len(varied))]
+    expected = np.concatenate([np.broadcast_to(value, (1, 2)) for value in apart])
+    assert len(varied) > 20
+    np.testing.assert_allclose(together, expected, rtol=1e-12, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("a - b*S", "a + b*S", "the sign before b*S should be +, not −"),
+        ("a*S - b", "a*I - b", "the S in a*S should be I"),
+        ("a + b", "a + b + c*S", "the term c*S is missing from a + b"),
+        ("x + a*b*c", "x + a*c", "the factor b should not be in a*b*c"),
+        ("a*S", "a*S/N", "the divisor N is missing from a*S"),
+    ],
+)
+def test_a_change_in_words(old, new, words):
+    assert described(parse_formula(old), parse_formula(new)) == words
