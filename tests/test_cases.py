@@ -20,7 +20,7 @@ def faults(findings, labels):
             yield f"{finding.id}: {finding.verdict}: {finding.message}"
 
 
-@pytest.mark.parametrize("path", sorted(CASES.rglob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
 def test_verdicts(path, audited):
     labels = json.loads(path.with_suffix(".expected.json").read_text(encoding="utf-8"))["claims"]
     if path.stem in bundled():

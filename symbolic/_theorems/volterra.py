@@ -14,6 +14,7 @@ follow through a stable linear system.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations, islice
 
 import numpy as np
 from sympy import Add, Dummy, Expr, Matrix, S, Symbol
@@ -32,6 +33,7 @@ from symbolic._theorems.stability import Linearisation
 
 FAILED = "no Volterra function with a strict AM–GM certificate was found"
 MOST_STATES = 12
+MOST_CHOICES = 200
 
 
 def _core(dynamics: Dynamics) -> list[Symbol]:
@@ -65,8 +67,8 @@ def by_volterra(scope: Scope) -> Decision:
     table = {m: [term.get(m, S.Zero) for term in terms] for term in terms for m in term if m != 1}
     exponents = {m: _exponents(m, variables) or [] for m in table}
     infected = {ratios[state] for state in core if state in dynamics.infected}
-    cancelling = [row for m, row in table.items() if min(exponents[m]) >= 0 and symbols_of(m) & infected]
-    weights = _weights(cancelling, Floats({s: np.array([as_float(value)]) for s, value in point.items()}, 1))
+    cancelling = [m for m in table if min(exponents[m]) >= 0 and symbols_of(m) & infected]
+    weights = _weights(table, cancelling, Floats({s: np.array([as_float(value)]) for s, value in point.items()}, 1))
     if weights is None:
         return unknown(FAILED)
     a = {m: Add(*(c * weight for c, weight in zip(row, weights, strict=True))) for m, row in table.items()}
@@ -101,18 +103,16 @@ def by_volterra(scope: Scope) -> Decision:
     return proof if (proof := together(proofs)).proved else unknown(FAILED)
 
 
-def _weights(rows: list[list[Expr]], floats: Floats) -> list[Expr] | None:
-    """Weights, the first of them 1, that cancel these monomials. One sample shows which rows are independent."""
-    chosen: list[list[Expr]] = []
-    numbers: list[np.ndarray] = []
-    for row in rows:
-        with np.errstate(all="ignore"):
-            values = np.array([floats(entry)[0] for entry in row[1:]])
-        if np.isfinite(values).all() and values.any():
-            values = values / abs(values).max()
-            if np.linalg.matrix_rank(np.array([*numbers, values]), tol=1e-9) > len(chosen):
-                chosen.append(row)
-                numbers.append(values)
-    if not rows or len(chosen) < len(rows[0]) - 1:
-        return None
-    return [S.One, *solve(tuple(tuple(row[1:]) for row in chosen), [-row[0] for row in chosen])]
+def _weights(table: dict[Expr, list[Expr]], cancelling: list[Expr], floats: Floats) -> list[Expr] | None:
+    """Weights, the first of them 1, that cancel some of these monomials and at one sample leave no positive term."""
+    with np.errstate(all="ignore"):
+        numbers = {m: np.array([floats(entry)[0] for entry in row]) for m, row in table.items()}
+        every = np.array(list(numbers.values()))
+        for chosen in islice(combinations(cancelling, every.shape[1] - 1), MOST_CHOICES):
+            rows = np.array([numbers[m] / abs(numbers[m]).max() for m in chosen])
+            if not np.isfinite(rows).all() or np.linalg.cond(rows[:, 1:]) > 1e12:
+                continue
+            weights = np.array([1, *np.linalg.solve(rows[:, 1:], -rows[:, 0])])
+            if weights.min() > 0 and (every @ weights <= 1e-7 * (abs(every) @ weights)).all():
+                return [S.One, *solve(tuple(tuple(table[m][1:]) for m in chosen), [-table[m][0] for m in chosen])]
+    return None
