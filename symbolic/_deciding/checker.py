@@ -40,7 +40,7 @@ class Grain(Enum):
 
     OUTLINE = "each bracket is a symbol, unless it holds a root or is compared with a number"
     COARSE = "sums of rates are independent symbols, and no range has an upper end"
-    FLAT = "no range has an upper end"
+    FLAT = "no range has an upper end, and only the equilibrium and the equations are assumed"
     FINE = "nothing is forgotten"
 
 
@@ -78,7 +78,8 @@ def counterexample_system(statement: Statement, grain: Grain) -> tuple[System, P
     sums = brackets(statement) if grain is Grain.OUTLINE else loose_sums(statement) if grain is Grain.COARSE else ()
     purifier = Purifier(statement.ranges, sums)
     early = first_batch(statement)
-    late = [*(part for part in statement.given if part not in early), statement.conclusion.negated()]
+    others = (part for part in statement.given if part not in early and (grain is not Grain.FLAT or is_equation(part)))
+    late = [*others, statement.conclusion.negated()]
     purifier.with_facts([*early, *late])  # some facts grow until every expression has been seen
     batches = [purifier.with_facts(batch) for batch in (early, late) if batch]
     return System.of(purifier.ranges if grain is Grain.FINE else without_upper_ends(purifier.ranges), batches), purifier

@@ -135,6 +135,5 @@ def _relaxations(statement: Statement) -> Iterator[Grain]:
         if not statement.unknowns and statement.conclusion != FALSE and not identity:
             yield Grain.OUTLINE
         yield Grain.COARSE
-    bounded = sum(interval.sup.is_finite for interval in statement.ranges.values())
-    if bounded > 1 and identity:
+    if identity:
         yield Grain.FLAT

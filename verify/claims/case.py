@@ -97,6 +97,10 @@ class Case:
         ]
 
     @property
+    def mentions_states(self) -> bool:
+        return not set(names_used(self.claim, self.definitions)).isdisjoint(map(str, self.model.states))
+
+    @property
     def states(self) -> list[Symbol] | None:
         return list(map(Symbol, self.claim.states)) if self.claim.states else None
 

@@ -90,7 +90,7 @@ def _failing_together(case: Case, entries: Sequence[Entry], decision: Decision) 
         return decision
     wrong = [entry for entry in open_entries if setting.holds(entry.condition, at=case.at).refuted]
     together = setting.holds(any_of(entry.condition for entry in wrong), at=case.at) if len(wrong) > 1 else decision
-    return together if together.refuted else decision
+    return replace(together, witness={**decision.witness, **together.witness}) if together.refuted else decision
 
 
 def _describe(differences: Sequence[Difference]) -> str:
