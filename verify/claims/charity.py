@@ -13,6 +13,7 @@ from verify.building import compare
 from verify.claims.case import Case, names_used
 from verify.claims.decimals import ROUNDED_DECIMALS, nudged
 from verify.claims.fairness import is_theorem
+from verify.claims.leniency import at_extremes
 from verify.claims.settling import undecided
 from verify.claims.wording import listed
 
@@ -54,6 +55,8 @@ def _other_readings(case: Case, finding: Finding, judge: Judge) -> Iterator[Find
         judge(own).verdict is Verdict.CONFIRMED for own in (*nudged(case, 1), *nudged(case, -1))
     ):
         yield undecided(case, ROUNDED_DECIMALS)
+    if is_theorem(claim) and any(judge(own).verdict is Verdict.CONFIRMED for own in at_extremes(case)):
+        yield undecided(case, "it fails at the values as printed, but holds at others that round to them")
 
 
 def charitably(case: Case, judge: Judge) -> Finding:

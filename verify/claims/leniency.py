@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,16 +27,37 @@ SAFETY = 1.1
 """How far past its rounding a parameter would have to go, to first order, before a miss is a refutation."""
 
 
+def _loose(case: Case) -> dict[str, tuple[Fraction, Fraction]]:
+    """The middle and the half-width of each value that is known only roughly."""
+    used, found = set(map(str, case.model.parameters)), {}
+    for name, node in case.reading.values.items():
+        recovered = next((one for one in case.reading.inferences if one.name == name and one.span), None)
+        if recovered and recovered.span and case.claim.id not in recovered.pooled:
+            found[name] = (sum(recovered.span, Fraction(0)) / 2, (recovered.span[1] - recovered.span[0]) / 2)
+        elif not recovered and (digits := Digits.of(node)) and digits.may_be_rounded:
+            found[name] = (digits.value, digits.unit / 2)
+    return {name: span for name, span in found.items() if name in used}
+
+
+def _moved(case: Case, shares: Mapping[str, Fraction]) -> Case:
+    values = {name: middle + shares.get(name, 0) * half for name, (middle, half) in _loose(case).items()}
+    return case.with_values({name: parse_formula(decimal(value, 30)) for name, value in values.items()})
+
+
+def at_extremes(case: Case) -> list[Case]:
+    """The values that round to the paper's and make the reproduction number least, and greatest."""
+    if not (loose := _loose(case)):
+        return []
+    r0 = case.model.reproduction_number()
+    centre = approximate(r0, _moved(case, {}).values) or 0
+    rising = {name: (approximate(r0, _moved(case, {name: Fraction(1)}).values) or 0) >= centre for name in loose}
+    corners = ({name: Fraction(side if up else -side) for name, up in rising.items()} for side in (1, -1))
+    return [replace(_moved(case, corner), quick=True) for corner in corners]
+
+
 def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callable[[Case], bool]) -> Finding | None:
     """Confirmed at values that round to the paper's, undecided if such values may exist, and None if they do not."""
-    recovered = {inference.name for inference in case.reading.inferences if not inference.rejected}
-    given = ((name, Digits.of(node)) for name, node in case.reading.values.items() if name not in recovered)
-    used = set(map(str, case.model.parameters))
-    loose = {name: digits for name, digits in given if digits and digits.may_be_rounded and name in used}
-
-    def moved(shares: dict[str, Fraction]) -> Case:
-        values = {name: loose[name].value + share * loose[name].unit / 2 for name, share in shares.items()}
-        return case.with_values({name: parse_formula(decimal(value, 30)) for name, value in values.items()})
+    loose, moved = _loose(case), partial(_moved, case)
 
     def floats(other: Case) -> np.ndarray:
         return np.array(
@@ -44,7 +66,7 @@ def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callab
 
     if not loose:
         return None
-    centre = floats(case)
+    centre = floats(moved({}))
     slopes = np.array([floats(moved({name: Fraction(1, 10)})) - centre for name in loose]).T * 10
     low, high = (np.array([float(number.bounds[end]) for number in numbers]) - centre for end in (0, 1))
     exact = high == low
@@ -54,17 +76,20 @@ def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callab
         or linear_program(np.zeros(len(loose)), slopes, low - slack, high + slack, SAFETY) is None
     ):
         return None
-    for box, inset in ((0.5, 0.1), (0.99, 0.1), (0.99, 0.01), (1, 0.001)):
+    for box, inset, places in ((0.5, 0.1, 2), (0.99, 0.1, 3), (0.99, 0.4, 8), (0.99, 0.01, 8), (1, 0.001, 8)):
         margin = (high - low) * inset - slack
         shares = linear_program(np.zeros(len(loose)), slopes, low + margin, high - margin, box)
         telling = [i for i in range(len(loose)) if slopes[:, i].any()]
         if shares is not None and holds(
-            other := moved({list(loose)[i]: Fraction(f"{shares[i]:.3f}") for i in telling})
+            other := moved({list(loose)[i]: Fraction(f"{shares[i]:.{places}f}") for i in telling})
         ):
             names = [list(loose)[i] for i in telling]
+            source = (
+                "recovered" if any(one.span and one.name in names for one in case.reading.inferences) else "printed"
+            )
             values = assignments({name: to_text(other.reading.values[name]) for name in names})
             finding = confirmed(case, f"it holds at values that round to the paper's: {values}")
-            return replace(finding, assumes=(f"the printed {listed(names)} may be rounded",))
+            return replace(finding, assumes=(f"the {source} {listed(names)} may be rounded",))
     return undecided(case, "the number misses, but so narrowly that the rounding of the parameters may explain it")
 
 

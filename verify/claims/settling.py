@@ -76,6 +76,7 @@ def told(case: Case, decision: Decision, finding: Finding, what: str) -> str:
         return f"At {assignments(free)}, {what}." if free else sentence(what)
     if case.order is not None and len(case.scenario.orders) > 1:
         free |= {symbol.name: to_text(case.order) for symbol in sorted(case.order_symbols, key=str)}
+    free |= {one.name: to_text(one.value) for one in case.reading.inferences if Symbol(one.name) in case.values}
     missing = case.lacking(decision.involves)
     whatever = f" It fails whatever the missing {listed(missing)} may be." if missing else ""
     return f"At the paper's values{f', with {assignments(free)}' if free else ''}, {what}.{whatever}"
@@ -111,7 +112,7 @@ def settle(
         own = {*case.order_symbols, *(case.model.states if free_states else ())}
         always = deny(setting.where(values={s: v for s, v in decision.witness.items() if s in own})) if deny else None
         if always is None or always.refuted or always.outcome is Outcome.AMBIGUOUS:
-            reason = f"it depends on {listed(missing)}, which the paper does not give"
+            reason = f"it fails for some values of {listed(missing)}, which the paper does not give"
             return unverifiable(case, missing, reason), decision
         if not always.proved:
             return undecided(case, f"it fails for some values of {listed(missing)}, and perhaps for all"), decision

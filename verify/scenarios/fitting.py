@@ -104,6 +104,21 @@ def _consensus(predict: Predict, numbers: Sequence[Digits], point: np.ndarray) -
     return chosen
 
 
+def spans(
+    predict: Predict, numbers: Sequence[Digits], values: Sequence[Fraction], fits: Sequence[bool]
+) -> list[tuple[Fraction, Fraction]]:
+    """To first order, the range of each unknown over which the numbers that fit go on fitting."""
+    (found,), (gradient,) = slopes(predict, np.array([values], dtype=float))
+    low, high = (np.array([float(number.bounds[end]) for number in numbers]) - found for end in (0, 1))
+    kept = list(fits)
+
+    def end(index: int, side: int) -> Fraction:
+        shift = linear_program(side * np.eye(len(values))[index], gradient[kept], low[kept], high[kept], 0.5)
+        return values[index] * (1 + Fraction(decimal(0 if shift is None else shift[index], 3)))
+
+    return [(end(index, 1), end(index, -1)) for index in range(len(values))]
+
+
 def fit(predict: Predict, numbers: Sequence[Digits], size: int) -> tuple[list[Fraction], list[bool]] | None:
     """The values, and which numbers agree on them. None unless more agree than there are unknowns, on one answer."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from verify.formulas.tree import Node
 
@@ -20,6 +21,10 @@ class Inference:
     """The claims whose numbers it reproduces."""
     rejected: tuple[Node, ...] = ()
     """The other values that the paper gives; none if it gives no value at all."""
+    span: tuple[Fraction, Fraction] | None = None
+    """For a recovered value, about how far it could move with those numbers still fitting."""
+    pooled: tuple[str, ...] = ()
+    """The claims that had a say in it."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import islice, product
 
 import numpy as np
@@ -19,7 +20,7 @@ from verify.claims.kinds import ENTRIES
 from verify.digits import Digits, decimal
 from verify.formulas.tree import Node, Number
 from verify.paper import Paper, Scenario
-from verify.scenarios.fitting import fit
+from verify.scenarios.fitting import fit, spans
 from verify.scenarios.readings import Inference, Reading, Readings
 
 MOST_CHOICES = 16
@@ -34,6 +35,7 @@ class _Observation:
     """The numbers that one claim prints."""
 
     claim: str
+    scenario: str | None
     model: Model
     at: str | None
     exprs: tuple[Expr, ...]
@@ -72,7 +74,14 @@ def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
         return None
     values = {symbol: float(value) for symbol, value in case.values.items()}
     return _Observation(
-        case.claim.id, model, at, exprs, tuple(n for _, n in numbers), values, frozenset(map(str, lacking))
+        case.claim.id,
+        case.claim.scenario,
+        model,
+        at,
+        exprs,
+        tuple(n for _, n in numbers),
+        values,
+        frozenset(map(str, lacking)),
     )
 
 
@@ -89,14 +98,12 @@ def _observations(paper: Paper, readings: Mapping[str, Reading]) -> Iterator[_Ob
                     yield found
 
 
-def _recover(
-    observations: Sequence[_Observation], paper: Paper
-) -> tuple[dict[str, tuple[Fraction, tuple[str, ...]]], list[str]]:
-    """The values recovered, each with the claims that agree on it, and a claim's id for every number that then fits."""
-    known: dict[str, tuple[Fraction, tuple[str, ...]]] = {}
+def _recover(observations: Sequence[_Observation], root: str) -> tuple[dict[str, Inference], list[str]]:
+    """The values recovered, and a claim's id for every number that then fits."""
+    known: dict[str, Inference] = {}
 
     def predict(chosen: Sequence[_Observation], names: Sequence[str], points: np.ndarray) -> np.ndarray:
-        given = {name: np.full(len(points), float(value)) for name, (value, _) in known.items()}
+        given = {name: np.full(len(points), float(constant(one.value))) for name, one in known.items()}
         return np.hstack([one.predict(given | dict(zip(names, points.T, strict=True)), len(points)) for one in chosen])
 
     for group in sorted({one.unknowns for one in observations}, key=lambda names: (len(names), sorted(names))):
@@ -104,13 +111,19 @@ def _recover(
         chosen = [
             one for one in observations if one.unknowns <= {*known, *names} and not one.unknowns.isdisjoint(names)
         ]
-        numbers = [(one.claim, number) for one in chosen for number in one.numbers]
-        if not 0 < len(names) <= MOST_UNKNOWNS or len(numbers) <= len(names):
+        owners, numbers = [one for one in chosen for _ in one.numbers], [n for one in chosen for n in one.numbers]
+        model = partial(predict, chosen, names)
+        found = fit(model, numbers, len(names)) if 0 < len(names) <= min(MOST_UNKNOWNS, len(numbers) - 1) else None
+        if found is None:
             continue
-        found = fit(lambda points, c=chosen, n=names: predict(c, n, points), [n for _, n in numbers], len(names))  # type: ignore[misc]
-        if found and all(_in_range(chosen, name, value) for name, value in zip(names, found[0], strict=True)):
-            agreeing = tuple(dict.fromkeys(claim for (claim, _), fits in zip(numbers, found[1], strict=True) if fits))
-            known |= {name: (value, agreeing) for name, value in zip(names, found[0], strict=True)}
+        values, fits = found
+        agreeing = [one for one, agrees in zip(owners, fits, strict=True) if agrees]
+        # Where half of the scenarios agree with nothing, each may have had a value of its own.
+        majority = 2 * len({one.scenario for one in agreeing}) > len({one.scenario for one in chosen})
+        if majority and all(map(partial(_in_range, chosen), names, values)):
+            ids, pooled = (tuple(dict.fromkeys(one.claim for one in own)) for own in (agreeing, chosen))
+            for name, value, span in zip(names, values, spans(model, numbers, values, fits), strict=True):
+                known[name] = Inference(root, name, Number(decimal(value, 17)), ids, (), span, pooled)
     fitting = []
     for one in observations:
         if one.unknowns <= set(known):
@@ -147,12 +160,11 @@ def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
         with np.errstate(all="ignore"):
             observations = list(_observations(paper, {s.name: Reading(_values(s, choice)) for s in pool}))
             wanted = doubled or any(one.unknowns for one in observations)
-            outcomes.append((choice, *(_recover(observations, paper) if wanted else ({}, []))))
+            outcomes.append((choice, *(_recover(observations, root) if wanted else ({}, []))))
     most = max(len(fitting) for _, _, fitting in outcomes)
     best = [outcome for outcome in outcomes if len(outcome[2]) == most]
     found: dict[str, list[Reading]] = {scenario.name: [] for scenario in pool}
     for choice, known, fitting in best:
-        recovered = [Inference(root, name, Number(decimal(value, 17)), ids) for name, (value, ids) in known.items()]
         chosen = [
             Inference(
                 *key,
@@ -164,7 +176,7 @@ def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
             if all(other[key] == value for other, _, _ in best)
         ]
         for scenario in pool:
-            own = [one for one in recovered if one.name not in scenario.values]
+            own = [one for one in known.values() if one.name not in scenario.values]
             picked = [one for one in chosen if scenario.written_by.get(("values", one.name)) == one.scenario]
             reading = Reading(_values(scenario, choice) | {one.name: one.value for one in own}, (*own, *picked))
             if reading not in found[scenario.name]:

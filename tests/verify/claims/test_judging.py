@@ -31,6 +31,8 @@ values = { Lambda = "1", beta = "0.002", gamma = "0.1", mu = "0.02" }
 values = { beta = "0.002", gamma = "0.1", mu = "0.02" }
 [scenarios.rounded]
 values = { Lambda = "1", beta = "0.5", gamma = "0.1429", mu = "1" }
+[scenarios.edge]
+values = { Lambda = "1", beta = "1.14", gamma = "0.139", mu = "1" }
 [scenarios.closed]
 values = { Lambda = "0", beta = "2", gamma = "1", mu = "0" }
 """
@@ -156,3 +158,16 @@ def test_the_derivative_of_a_nonlinear_function_is_flagged():
 def test_a_witness_has_values_for_the_states_that_cancel():
     (difference,) = finding("kind = 'jacobian'; states = ['S']; printed = [['-beta*I + mu']]").differences
     assert sympy.Rational(difference.printed_value) > sympy.Rational(difference.derived_value)
+
+
+def test_a_sign_within_the_rounding_of_the_parameters_is_not_refuted():
+    assert finding(f"kind = 'stability'; scenario = 'edge'; {FREE}; printed = 'stable'").verdict == "undecided"
+    assert finding(f"kind = 'stability'; scenario = 'whole'; {FREE}; printed = 'stable'").verdict == "refuted"
+
+
+def test_a_value_recovered_from_short_numbers_does_not_refute_a_longer_one():
+    """With Lambda = 10.04, R0 = 8.3667 and the endemic I = 73.667."""
+    short = '[[claims]]\nid = "%s"\nkind = "value"\nscenario = "gap"\nof = "%s"\nprinted = "%s"\nat = "endemic"\n'
+    paper = SIR + short % ("r0", "R0", "8.4") + short % ("i", "I", "74")
+    read = loads(paper + '[[claims]]\nid = "c"\nkind = "relation"\nscenario = "gap"\nprinted = "R0 = 8.3667"\n')
+    assert judge(read, read.claims[-1], read_scenarios(read)).verdict == "confirmed"

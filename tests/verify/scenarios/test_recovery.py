@@ -40,12 +40,24 @@ KNOWN = 'gamma = "0.1", mu = "0.02"'
         (KNOWN, {"0.002": ["10.417"], "0.003": ["19.625"]}, [{}]),
         (KNOWN, {"0.002": ["10.417"], "0.003": ["19.625"], "0.004": ["20.833"]}, [{"Lambda": "12.5"}]),
         (KNOWN, {"0.002": ["10.417"], "0.003": ["15.625"], "0.004": ["33.33"], "0.005": ["41.67"]}, [{}]),
+        (KNOWN, {"0.002": ["10.417"], "0.003": ["15.625"], "0.004": ["33.33"], "0.005": ["77.77"]}, [{}]),
         ('mu = "0.02"', {"0.002": ["8.3333", "60.00"], "0.003": ["12.500"]}, [{"Lambda": "10", "gamma": "0.1"}]),
         ('mu = "0.02"', {"0.002": ["8.3333"], "0.003": ["12.500"], "0.004": ["16.667"]}, [{}]),
         (f'{KNOWN}, Lambda = ["5", "10"]', {"0.002": ["8.333"]}, [{"Lambda": "10"}]),
         (f'{KNOWN}, Lambda = ["5", "10"]', {"0.002": ["1.234"]}, [{}, {}]),
     ],
-    ids=["agree", "one", "disagree", "outlier", "tie", "two unknowns", "not identifiable", "given twice", "neither"],
+    ids=[
+        "agree",
+        "one",
+        "disagree",
+        "outlier",
+        "tie",
+        "no majority",
+        "two unknowns",
+        "not identifiable",
+        "given twice",
+        "neither",
+    ],
 )
 def test_what_is_recovered(values, numbers, expected):
     assert inferred(values, numbers) == expected
