@@ -69,6 +69,10 @@ class Floats:
 
     def _root(self, expr: Expr) -> Array:
         index, *lower, leading = expr.args
+        if len(lower) == 2:
+            c, b, a = self(lower[0]), self(lower[1]), self(leading)
+            half = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
+            return (np.maximum if index in (1, -1) else np.minimum)(half / a, c / half)
         companion = np.tile(np.eye(len(lower), k=-1), (self.count, 1, 1))
         companion[:, :, -1] = np.stack([-self(c) / self(leading) for c in lower], axis=1)
         roots = eigenvalues(companion)

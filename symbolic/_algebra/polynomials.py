@@ -8,6 +8,7 @@ from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 from sympy import Add, Expr, Mul, Rational
 
 from symbolic._errors import OutOfReachError, UndefinedError
@@ -16,6 +17,7 @@ Polynomial = Any
 """A ``flint.fmpq_mpoly``."""
 
 MOST_TERMS = 150_000
+MOST_TERMS_FOR_GCD = 20
 MOST_TERMS_TO_FACTOR = 3_000
 MOST_DEGREE_TO_FACTOR = 120
 
@@ -114,8 +116,21 @@ class Ring:
             raise UndefinedError("a denominator is zero")
         if top.is_zero():
             return Ratio(top, self.one)
+        if min(len(top), len(bottom)) > MOST_TERMS_FOR_GCD:
+            return self._cancelled(top, bottom)
         common = self._gcd(top, bottom)
         return Ratio(top, bottom) if common is self.one else Ratio(top / common, bottom / common)
+
+    def _cancelled(self, top: Polynomial, bottom: Polynomial) -> Ratio:
+        """Denominators recur, so dividing by their remembered factors is cheaper than a gcd."""
+        for factor, power in self.factor(bottom).factors:
+            for _ in range(power):
+                self.spend(4 * len(top))
+                try:
+                    top, bottom = top / factor.polynomial, bottom / factor.polynomial
+                except DomainError:
+                    break
+        return Ratio(top, bottom)
 
     def total(self, terms: Sequence[Ratio]) -> Ratio:
         groups: list[Ratio] = []

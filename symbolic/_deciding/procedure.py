@@ -37,6 +37,11 @@ def decide(statement: Statement, *, thorough: bool = True) -> Decision:
     return replace(decision, witness=some.witness) if decision.proved else decision
 
 
+def seems_empty(statement: Statement) -> bool:
+    """Whether sampling finds no counterexample to a statement over a continuum. It proves nothing."""
+    return bool(statement.bounds) and next(Search(statement, shorten=False).quick(), None) is None
+
+
 def prove(statement: Statement, *, thorough: bool = True) -> Decision:
     """For lemmas: proved even if vacuously, and with no care for how long a witness is."""
     return _decide(statement, thorough, False)
@@ -51,8 +56,12 @@ def _decide(statement: Statement, thorough: bool, shorten: bool) -> Decision:
 
 def attempts(statement: Statement, *, thorough: bool = True, shorten: bool = True) -> Iterator[Decision]:
     """A proof, or counterexamples for as long as they can be found. The last answer is never a refutation."""
+    return _guarded(_attempts(statement, thorough, shorten))
+
+
+def _guarded(decisions: Iterator[Decision]) -> Iterator[Decision]:
     try:
-        yield from _attempts(statement, thorough, shorten)
+        yield from decisions
     except OutOfReachError as error:
         yield Decision(Outcome.UNKNOWN, str(error))
     except UndefinedError as error:
@@ -63,16 +72,16 @@ def _attempts(statement: Statement, thorough: bool, shorten: bool) -> Iterator[D
     if statement.conclusion == TRUE or FALSE in statement.given:
         yield Decision(Outcome.PROVED, "proved by exact arithmetic on its terms")
     elif not statement.bounds:
-        yield from _by_value(statement)
+        yield from _by_value(statement, {})
     elif statement.unknowns and (points := points_at(statement, {})) is not None:
         yield from _at_each(statement, points, thorough, shorten)
     else:
         yield from _by_search(statement, thorough, shorten)
 
 
-def _by_value(statement: Statement) -> Iterator[Decision]:
+def _by_value(statement: Statement, point: Point) -> Iterator[Decision]:
     try:
-        fails = all_of([*statement.given, statement.conclusion.negated()]).holds(Reals({}))
+        fails = all_of([*statement.given, statement.conclusion.negated()]).holds(Reals(point))
     except UndefinedError:
         fails = False  # a statement speaks only of values at which it is defined
     if fails:
@@ -85,7 +94,12 @@ def _at_each(statement: Statement, points: list, thorough: bool, shorten: bool) 
     solved = replace(statement, given=tuple(part for part in statement.given if not is_equation(part)))
     last = []
     for point in points:
-        for decision in attempts(solved.at(point), thorough=thorough, shorten=shorten):
+        whole = point.keys() >= solved.ranges.keys()
+        for decision in (
+            _guarded(_by_value(solved, point))
+            if whole
+            else attempts(solved.at(point), thorough=thorough, shorten=shorten)
+        ):
             if not decision.refuted:
                 last.append(decision)
                 break

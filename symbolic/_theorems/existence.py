@@ -9,7 +9,7 @@ from itertools import islice
 
 from symbolic._algebra.expressions import Point
 from symbolic._deciding.conditions import FALSE, is_equation
-from symbolic._deciding.procedure import attempts, prove
+from symbolic._deciding.procedure import UNTESTED, attempts, prove, seems_empty
 from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._deciding.witnesses import points_at
 from symbolic._dynamics import ENDEMIC
@@ -61,6 +61,8 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
         if found.outcome is Outcome.VACUOUS:
             return scope.established(found, None, "the equilibrium equations are proved to have no endemic solution")
         return replace(found, reason="there is an endemic equilibrium", failure="count") if found.refuted else found
+    if not scope.thorough and seems_empty(general):
+        return UNTESTED
     if not (some := scope.established(Decision(Outcome.PROVED), None, "")).proved:
         return some
     unfixed = len(scope.dynamics.conserved) > len(scope.dynamics.levels)

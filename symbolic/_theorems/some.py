@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from symbolic._algebra.expressions import Point, substitute, substitution, symbols_of
-from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
+from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._deciding.conditions import FALSE, Condition, Sign, domain
 from symbolic._deciding.eliminating import Elimination, constraints
 from symbolic._deciding.procedure import BY_VALUE, attempts, decide
@@ -65,7 +65,10 @@ def _is_equilibrium(scope: Scope, at: str, coordinates: Point) -> Decision:
         point |= _following(scope, point)
     move = substitution(point)
     rates = list(dynamics.square_system.values())
-    needs = [*domain(rates), *(Sign(state, NON_NEGATIVE) for state in point), *scope.given]
+    # A coordinate that is plainly non-negative once the others are needs no proof of its own.
+    plain = {state for state, value in coordinates.items() if not dynamics.shape.signs(value) & NEGATIVE}
+    signed = [s for s in point if s not in plain and (at == DISEASE_FREE or (s,) != dynamics.infected)]
+    needs = [*domain(rates), *(Sign(state, NON_NEGATIVE) for state in signed), *scope.given]
     if at == DISEASE_FREE:
         needs += [Sign(state - dynamics.free_of_infection(state), ZERO) for state in point]
     else:

@@ -14,7 +14,7 @@ Predict = Callable[[np.ndarray], np.ndarray]
 """From points (one a row) to the numbers that they give (one a column)."""
 
 MOST_SUBSETS = 24
-STARTS, NEWTON_STEPS, STEP = 24, 30, 1e-6
+STARTS, NEWTON_STEPS, STEP = 24, 14, 1e-6
 MUCH_ROUNDER = 2
 
 
@@ -40,8 +40,8 @@ def linear_program(
     return found.x if found.success else None
 
 
-def _solutions(predict: Predict, targets: np.ndarray, size: int) -> Iterator[np.ndarray]:
-    """Points at which some numbers, as many as there are unknowns, are met exactly."""
+def _solutions(predict: Predict, targets: np.ndarray, size: int) -> Iterator[list[np.ndarray]]:
+    """For one choice after another of as many numbers as there are unknowns, the new points that meet them exactly."""
     cloud = 10.0 ** np.random.default_rng(0).uniform(-9, 9, (1500 * size, size))
     cloud[::2] **= 1 / 3
     misses = np.arcsinh(predict(cloud) / targets - 1)
@@ -57,13 +57,13 @@ def _solutions(predict: Predict, targets: np.ndarray, size: int) -> Iterator[np.
             good = np.isfinite(gaps).all(axis=1) & np.isfinite(gradient).all(axis=(1, 2))
             good[good] = np.linalg.svd(gradient[good], compute_uv=False)[:, -1] > 1e-4
             points, gaps = points[good], gaps[good]
-            if not len(points) or abs(gaps).max() < 1e-9:
+            if not len(points) or abs(gaps).max() < 1e-7:
                 break
             points = points * np.exp(np.clip(-np.linalg.solve(gradient[good], gaps[..., None])[..., 0], -1, 1))
+        before = len(seen)
         for point in points[abs(gaps).max(axis=1, initial=0) < 1e-6]:
-            if not any(np.allclose(point, other, rtol=1e-5, atol=0) for other in seen):
-                seen.append(point)
-                yield point
+            seen += [] if any(np.allclose(point, other, rtol=1e-5, atol=0) for other in seen) else [point]
+        yield seen[before:]
 
 
 def _shortest(low: float, high: float) -> Fraction:
@@ -132,8 +132,12 @@ def fit(predict: Predict, numbers: Sequence[Digits], size: int) -> tuple[list[Fr
 
     with np.errstate(all="ignore"):
         targets = np.array([float(number.value) for number in numbers])
-        found = (_consensus(predict, numbers, point) for point in _solutions(predict, targets, size))
-        scored = {tuple(values): judged(values)[0] for values in found if values}
+        scored: dict[tuple[Fraction, ...], list[bool]] = {}
+        for points in _solutions(predict, targets, size):
+            found = (_consensus(predict, numbers, point) for point in points)
+            scored |= {tuple(values): judged(values)[0] for values in found if values}
+            if any(4 * sum(fits) > 3 * len(numbers) for fits in scored.values()):
+                break
         ranked = sorted(scored, key=lambda values: (-sum(scored[values]), _length(values)))
         if not ranked or sum(scored[ranked[0]]) <= size:
             return None
