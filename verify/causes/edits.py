@@ -7,7 +7,7 @@ That lets thousands be evaluated together, and a tree is built only for the few 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from verify.formulas.tree import (
@@ -212,7 +212,10 @@ def _families(node: Node, role: str, stock: Stock, path: Path) -> Iterator[Famil
         "term" if isinstance(node, Sum | Neg) else "factor" if isinstance(node, Product | Inverse | Power) else "whole"
     )
     for index, child in enumerate(children(node)):
-        yield from _families(child, inner, stock, (*path, index))
+        found = _families(child, inner, stock, (*path, index))
+        # The left side of an equality is what is being worked out, so the same change is better made on the right.
+        left = isinstance(node, Comparison) and not index
+        yield from (replace(family, cost=family.cost + 0.25) for family in found) if left else found
 
 
 def families(formula: Node, stock: Stock) -> list[Family]:

@@ -1,8 +1,10 @@
 import pytest
 
+from verify import auditing
 from verify.audit import Severity, Verdict
 from verify.formulas import to_text
 from verify.formulas.tree import children
+from verify.reading import loads
 from verify.steps import StepError, run_here
 
 
@@ -74,6 +76,13 @@ def test_one_wrong_entry_does_not_accuse_the_model(checked):
     # Nothing else tests this entry, so dropping gamma*I from the equation of R would mend it too.
     audit = checked('"0", "gamma", "-mu"', '"0", "0", "-mu"', ', R = "gamma*(R0 - 1)/beta"', "")
     assert corrections(audit) == {"claims.jacobian": "gamma"}
+
+
+@pytest.mark.parametrize("right_side", ["Lambda - mu*(S + E + I + R)", "Lambda - mu*S - mu*E - mu*I - d*I"])
+def test_a_loss_left_out_of_one_claim_is_not_made_into_a_flow(misprinted, right_side):
+    total = claim("total", "relation", printed=f'"D(S + E + I + R) = {right_side}"')
+    (erratum,) = auditing.audit(loads(misprinted().split("[[claims]]")[0] + total), cross_check=False).errata
+    assert erratum.target == "claims.total" and "equation" not in erratum.message
 
 
 def test_one_claim_is_enough_where_the_edit_balances_a_flow(checked):
