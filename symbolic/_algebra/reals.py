@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any
 
@@ -39,13 +39,18 @@ class RealRoot(sympy.Function):
     def _eval_evalf(self, prec: int) -> Expr | None:
         if self.free_symbols:
             return None
-        exact = self.xreplace({number: Rational(number) for number in self.atoms(sympy.Float)})
-        low, high = Reals({}).enclosure(exact, bits=prec + 20)
-        return Rational((low + high) / 2)._eval_evalf(prec)
+        return _middle(self, 128 * (1 + prec // 100))._eval_evalf(prec)
 
     def fdiff(self, argindex: int = 1) -> Expr:
         slope = sympy.Add(*(k * c * self ** (k - 1) for k, c in enumerate(self.args[1:]) if k))
         return -(self ** (argindex - 2)) / slope
+
+
+@lru_cache(maxsize=256)
+def _middle(root: RealRoot, bits: int) -> Rational:
+    """Remembered, because SymPy evaluates a constant over and over as it builds a formula around it."""
+    exact = root.xreplace({number: Rational(number) for number in root.atoms(sympy.Float)})
+    return Rational(sum(Reals({}).enclosure(exact, bits=bits), Fraction(0)) / 2)
 
 
 def _fraction(exact: Value) -> Fraction:

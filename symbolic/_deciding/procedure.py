@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 
 from symbolic._algebra.expressions import Point
 from symbolic._algebra.reals import Reals
@@ -39,7 +40,8 @@ def decide(statement: Statement, *, thorough: bool = True) -> Decision:
 
 def seems_empty(statement: Statement) -> bool:
     """Whether sampling finds no counterexample to a statement over a continuum. It proves nothing."""
-    return bool(statement.bounds) and next(Search(statement, shorten=False).quick(), None) is None
+    search = Search(statement, shorten=False)
+    return bool(statement.bounds) and next(chain(search.quick(), search.wider()), None) is None
 
 
 def prove(statement: Statement, *, thorough: bool = True) -> Decision:
@@ -124,11 +126,14 @@ def _by_search(statement: Statement, thorough: bool, shorten: bool) -> Iterator[
 def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[Certificate | Point]:
     """Cheap attempts before dear ones, and at each price a counterexample before a proof."""
     yield from search.quick()
+    rarely_proved = statement.conclusion == FALSE or not is_algebraic(statement.conclusion)
+    yield from search.wider() if rarely_proved else ()
     if not is_algebraic(statement.conclusion):
         yield from search.thorough() if thorough else ()
         return
     relaxed = [Prover(statement, grain) for grain in _relaxations(statement)]
     yield from filter(None, (prover.search(QUICK_WORK, range(1)) for prover in relaxed))
+    yield from chain(search.wider(), search.wider()) if relaxed and not rarely_proved else ()
     prover = Prover(statement)
     yield from filter(None, [prover.search(QUICK_WORK, range(2))])
     for fixed, case in search.cases:

@@ -13,7 +13,7 @@ from sympy import Expr, Interval, Rational, Symbol
 from symbolic._algebra.expressions import Point, in_order, subexpressions, symbols_of
 from symbolic._algebra.floats import Array, as_float
 from symbolic._deciding.checker import is_witness, meets
-from symbolic._deciding.conditions import FALSE, expressions_in, is_algebraic, is_equation
+from symbolic._deciding.conditions import FALSE, expressions_in, is_equation
 from symbolic._deciding.eliminating import charts, constraints, solutions
 from symbolic._deciding.leads import leads
 from symbolic._deciding.prover import Prover
@@ -25,7 +25,7 @@ EXPONENTS = (Rational(1), Rational(1, 2), Rational(9, 10), Rational(1, 4), Ratio
 MOST_EXPONENTS = 4
 LONG = 10**5
 SHORT_ENOUGH = 3
-QUICK_POINTS, THOROUGH_POINTS = 256, 8_000
+QUICK_POINTS, WIDER_POINTS, THOROUGH_POINTS = 256, 2_048, 8_000
 
 
 def exponent_symbols(statement: Statement) -> list[Symbol]:
@@ -75,11 +75,12 @@ class Search:
         return sum(sampler.count for _, sampler in self._samplers)
 
     def quick(self) -> Iterator[Point]:
-        conclusion = self.statement.conclusion
         for fixed, sampler in self._samplers:
             yield from self._certified(fixed, sampler, sampler.scatter(QUICK_POINTS))
-        for fixed, sampler in self._samplers[:1] if conclusion == FALSE or not is_algebraic(conclusion) else ():
-            yield from self._certified(fixed, sampler, sampler.scatter(8 * QUICK_POINTS))  # proofs are rare here
+
+    def wider(self) -> Iterator[Point]:
+        for fixed, sampler in self._samplers[:1]:
+            yield from self._certified(fixed, sampler, sampler.scatter(WIDER_POINTS))
 
     def thorough(self) -> Iterator[Point]:
         for fixed, sampler in self._samplers[:2]:

@@ -92,9 +92,10 @@ class Scope:
 
     def decide(self, conclusion: Condition, at: str | None = None, *, thorough: bool = True) -> Decision:
         statement = self.statement(conclusion, at)
-        decision = replace(
-            decide(statement, thorough=thorough and self.thorough), involves=frozenset(parameters_of(statement))
-        )
+        decision = decide(statement, thorough=thorough and self.thorough)
+        decision = replace(decision, involves=frozenset(parameters_of(statement)))
+        if decision.refuted and not decision.reason:
+            decision = decision.because("it fails")
         if decision.refuted and at == DISEASE_FREE and statement.unknowns:
             everywhere = self.fails_at_all(statement, decision.witness)
             if not everywhere.proved:

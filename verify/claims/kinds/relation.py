@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -21,13 +22,14 @@ from verify.digits import Digits
 from verify.formulas import Node, to_text
 from verify.formulas.tree import And, Comparison, Or, children
 
+_TESTS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 NOT_THE_DERIVATIVE = "D is taken as ∇·f, which for this expression is not its fractional derivative."
 
 
 def _links(node: Node) -> Iterator[Comparison]:
     """Each comparison of two sides."""
     if isinstance(node, Comparison):
-        yield from (Comparison(node.operands[i : i + 2], (operator,)) for i, operator in enumerate(node.operators))
+        yield from (Comparison(node.operands[i : i + 2], (sign,)) for i, sign in enumerate(node.operators))
     else:
         for child in children(node):
             yield from _links(child)
@@ -53,9 +55,12 @@ def _condition(case: Case, node: Node) -> Any:
 
 
 def _failing(case: Case, witness: Mapping[Symbol, Expr]) -> Iterator[Difference]:
-    fixed = case.model.where(values=witness)
     for link in _links(case.claim.printed):
-        if fixed.holds(_condition(case, link)).refuted:
+        number, gap = (
+            _as_number(case, link),
+            approximate(case.read(link.operands[0]) - case.read(link.operands[1]), witness),
+        )
+        if number.difference(case, witness) if number else gap is not None and not _TESTS[link.operators[0]](gap, 0):
             left, right = (shown(approximate(case.read(side), witness)) for side in link.operands)
             yield Difference(to_text(link), (), link, None, left, right)
 
