@@ -49,7 +49,11 @@ def solved_for(matrix: Array, right: Array) -> Array:
     size = matrix.shape[-1]
     matrix = np.nan_to_num(matrix, nan=0, posinf=0, neginf=0)
     nudge = (1e-13 * abs(matrix).max(axis=-1, keepdims=True) + 1e-100) * np.diag(1 + np.sqrt(np.arange(size)) / 7)
-    return np.linalg.solve(matrix - nudge, right)
+    try:
+        return np.linalg.solve(matrix - nudge, right)
+    except np.linalg.LinAlgError:  # one singular matrix fails the whole batch
+        singular = (np.linalg.slogdet(matrix - nudge)[0] == 0)[..., None, None]
+        return np.where(singular, np.nan, np.linalg.solve(np.where(singular, np.eye(size), matrix - nudge), right))
 
 
 def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEPS) -> Point:
