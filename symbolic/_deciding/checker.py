@@ -40,6 +40,7 @@ class Grain(Enum):
 
     OUTLINE = "each bracket is a symbol, unless it holds a root or is compared with a number"
     COARSE = "sums of rates are independent symbols, and no range has an upper end"
+    DIRECT = "as coarse and flat together, with the conclusion in sight from the first step"
     FLAT = "no range has an upper end, and only the equilibrium and the equations are assumed"
     FINE = "nothing is forgotten"
 
@@ -75,14 +76,27 @@ def brackets(statement: Statement) -> set[Expr]:
 
 def counterexample_system(statement: Statement, grain: Grain) -> tuple[System, Purifier]:
     """A system that every counterexample solves."""
-    sums = brackets(statement) if grain is Grain.OUTLINE else loose_sums(statement) if grain is Grain.COARSE else ()
-    purifier = Purifier(statement.ranges, sums)
-    early = first_batch(statement)
-    others = (part for part in statement.given if part not in early and (grain is not Grain.FLAT or is_equation(part)))
-    late = [*others, statement.conclusion.negated()]
+    early, given = first_batch(statement), statement.given
+    choose = {Grain.OUTLINE: brackets, Grain.COARSE: loose_sums, Grain.DIRECT: _whole_sums}.get(grain)
+    purifier = Purifier(statement.ranges, choose(statement) if choose else ())
+    if grain in (Grain.FLAT, Grain.DIRECT):
+        given = tuple(filter(is_equation, given))
+    late = [*(part for part in given if part not in early), statement.conclusion.negated()]
     purifier.with_facts([*early, *late])  # some facts grow until every expression has been seen
-    batches = [purifier.with_facts(batch) for batch in (early, late) if batch]
+    batches = [
+        purifier.with_facts(batch) for batch in ([early + late] if grain is Grain.DIRECT else [early, late]) if batch
+    ]
     return System.of(purifier.ranges if grain is Grain.FINE else without_upper_ends(purifier.ranges), batches), purifier
+
+
+def _whole_sums(statement: Statement) -> set[Expr]:
+    """The sums of rates that never stand as only some terms of a longer sum."""
+    conditions = [*statement.given, statement.conclusion]
+    every = [frozenset(part.args) for part in subexpressions(expressions_in(conditions)) if part.is_Add]
+    sums = (
+        expr for expr in plain_sums(conditions, statement.ranges) if symbols_of(expr).isdisjoint(statement.unknowns)
+    )
+    return {expr for expr in sums if not any(set(side.args) < terms for side in (expr, -expr) for terms in every)}
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ class _Freezer(Purifier):
         self._moving = moving
 
     def _rewrite(self, expr: Expr) -> Expr:
-        arithmetic = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
+        arithmetic = (expr.is_Add and symbols_of(expr)) or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
         if arithmetic or expr.is_Rational or expr.is_Symbol or not symbols_of(expr).isdisjoint(self._moving):
             return super()._rewrite(expr)
         if symbols_of(expr):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
@@ -17,7 +17,10 @@ from symbolic._deciding.witnesses import Search, points_at
 from symbolic._errors import OutOfReachError, UndefinedError
 
 QUICK_WORK, THOROUGH_WORK = 1_500_000, 16_000_000
-MANY_SUMS = 4
+MANY_SUMS = MANY_UNKNOWNS = 4
+
+Efforts = tuple[bool, ...]
+"""The rounds to make: False for the cheap one, True for the dear one."""
 
 BY_SIGNS = "proved by exact elimination and the signs of the terms"
 BY_VALUE = "proved by exact or interval arithmetic"
@@ -51,14 +54,15 @@ def prove(statement: Statement, *, thorough: bool = True) -> Decision:
 
 @lru_cache(maxsize=1024)
 def _decide(statement: Statement, thorough: bool, shorten: bool) -> Decision:
-    if thorough and (quick := _decide(statement, False, shorten)).outcome is not Outcome.UNKNOWN:
-        return quick
-    return next(attempts(statement, thorough=thorough, shorten=shorten))
+    if not thorough:
+        return next(attempts(statement, thorough=False, shorten=shorten))
+    quick = _decide(statement, False, shorten)
+    return next(_guarded(_attempts(statement, (True,), shorten))) if quick.outcome is Outcome.UNKNOWN else quick
 
 
 def attempts(statement: Statement, *, thorough: bool = True, shorten: bool = True) -> Iterator[Decision]:
     """A proof, or counterexamples for as long as they can be found. The last answer is never a refutation."""
-    return _guarded(_attempts(statement, thorough, shorten))
+    return _guarded(_attempts(statement, (False, True) if thorough else (False,), shorten))
 
 
 def _guarded(decisions: Iterator[Decision]) -> Iterator[Decision]:
@@ -70,15 +74,15 @@ def _guarded(decisions: Iterator[Decision]) -> Iterator[Decision]:
         yield Decision(Outcome.UNKNOWN, f"it could not be evaluated: {error}")
 
 
-def _attempts(statement: Statement, thorough: bool, shorten: bool) -> Iterator[Decision]:
+def _attempts(statement: Statement, efforts: Efforts, shorten: bool) -> Iterator[Decision]:
     if statement.conclusion == TRUE or FALSE in statement.given:
         yield Decision(Outcome.PROVED, "proved by exact arithmetic on its terms")
     elif not statement.bounds:
         yield from _by_value(statement, {})
     elif statement.unknowns and (points := points_at(statement, {})) is not None:
-        yield from _at_each(statement, points, thorough, shorten)
+        yield from _at_each(statement, points, efforts, shorten)
     else:
-        yield from _by_search(statement, thorough, shorten)
+        yield from _by_search(statement, efforts, shorten)
 
 
 def _by_value(statement: Statement, point: Point) -> Iterator[Decision]:
@@ -91,16 +95,14 @@ def _by_value(statement: Statement, point: Point) -> Iterator[Decision]:
     yield Decision(Outcome.UNKNOWN, "it fails at its one point") if fails else Decision(Outcome.PROVED, BY_VALUE)
 
 
-def _at_each(statement: Statement, points: list, thorough: bool, shorten: bool) -> Iterator[Decision]:
+def _at_each(statement: Statement, points: Sequence[Point], efforts: Efforts, shorten: bool) -> Iterator[Decision]:
     """Where the equations have finitely many solutions, each is taken in turn."""
     solved = replace(statement, given=tuple(part for part in statement.given if not is_equation(part)))
     last = []
     for point in points:
         whole = point.keys() >= solved.ranges.keys()
         for decision in (
-            _guarded(_by_value(solved, point))
-            if whole
-            else attempts(solved.at(point), thorough=thorough, shorten=shorten)
+            _guarded(_by_value(solved, point)) if whole else _guarded(_attempts(solved.at(point), efforts, shorten))
         ):
             if not decision.refuted:
                 last.append(decision)
@@ -111,9 +113,9 @@ def _at_each(statement: Statement, points: list, thorough: bool, shorten: bool) 
     yield next(unproved, Decision(Outcome.PROVED, BY_VALUE, certificates=certificates))
 
 
-def _by_search(statement: Statement, thorough: bool, shorten: bool) -> Iterator[Decision]:
+def _by_search(statement: Statement, efforts: Efforts, shorten: bool) -> Iterator[Decision]:
     search = Search(statement, shorten=shorten)
-    for result in _results(statement, search, thorough):
+    for result in chain.from_iterable((_dear if thorough else _cheap)(statement, search) for thorough in efforts):
         if not isinstance(result, Certificate):
             yield Decision(Outcome.REFUTED, witness=result)
         elif result.check():
@@ -123,13 +125,11 @@ def _by_search(statement: Statement, thorough: bool, shorten: bool) -> Iterator[
     yield Decision(Outcome.UNKNOWN, tried + "case splits or AM–GM within the size bound")
 
 
-def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[Certificate | Point]:
-    """Cheap attempts before dear ones, and at each price a counterexample before a proof."""
+def _cheap(statement: Statement, search: Search) -> Iterator[Certificate | Point]:
     yield from search.quick()
     rarely_proved = statement.conclusion == FALSE or not is_algebraic(statement.conclusion)
     yield from search.wider() if rarely_proved else ()
     if not is_algebraic(statement.conclusion):
-        yield from search.thorough() if thorough else ()
         return
     relaxed = [Prover(statement, grain) for grain in _relaxations(statement)]
     yield from filter(None, (prover.search(QUICK_WORK, range(1)) for prover in relaxed))
@@ -141,15 +141,22 @@ def _results(statement: Statement, search: Search, thorough: bool) -> Iterator[C
         if fixed:
             own.search(QUICK_WORK, range(1))
         yield from search.from_cases(own, fixed)
-    if thorough:
-        yield from search.thorough()
-        yield from filter(None, (own.search(THOROUGH_WORK // 2, range(4)) for own in relaxed if not prover.hopeless))
+
+
+def _dear(statement: Statement, search: Search) -> Iterator[Certificate | Point]:
+    yield from search.thorough()
+    if is_algebraic(statement.conclusion):
+        for grain in _relaxations(statement):
+            yield from filter(None, [Prover(statement, grain).search(THOROUGH_WORK // 2, range(4))])
+        prover = Prover(statement)
         yield from filter(None, [prover.search(THOROUGH_WORK, range(4))])
         yield from search.from_cases(prover, {})
 
 
 def _relaxations(statement: Statement) -> Iterator[Grain]:
     identity = all(map(is_equation, conjuncts(statement.conclusion)))
+    if identity and len(statement.unknowns) > MANY_UNKNOWNS:
+        yield Grain.DIRECT
     if len(loose_sums(statement)) >= MANY_SUMS:
         if not statement.unknowns and statement.conclusion != FALSE and not identity:
             yield Grain.OUTLINE

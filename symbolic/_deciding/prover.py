@@ -50,6 +50,9 @@ class Prover:
         first = {*statement.unknowns, *self.purifier.meanings} - self.purifier.inexact
         self._tiers = [2 if s in statement.forces else int(s not in first) for s in self.start.coordinates.owners]
 
+        if grain is Grain.DIRECT:
+            self._tiers = [0] * len(self._tiers)
+
     def search(self, work: int, departures: range) -> Certificate | None:
         self.start.ring.work_left = work
         try:
