@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from sympy import Expr, FiniteSet, Interval, S, Symbol
+from sympy import Expr, FiniteSet, Interval, S, Symbol, oo
 
 from symbolic._algebra.expressions import symbols_of
 from symbolic._algebra.signs import REALS, ZERO
@@ -67,11 +67,13 @@ def checked_dynamics(
     )
     intervals = {}
     for symbol, interval in (ranges or {}).items():
+        if isinstance(interval, tuple) and len(interval) == 2:
+            interval = Interval.open(*(end if end in (oo, -oo) else exact(end, "ranges") for end in interval))
         if isinstance(interval, FiniteSet) and len(interval) == 1:  # what SymPy makes of [a, a]
             assumptions.append(Sign(symbol - exact(interval.inf, "ranges"), ZERO))
             interval = REALS
         if not isinstance(interval, Interval) or interval.free_symbols:
-            raise _bad(f"ranges[{symbol}]", "a SymPy Interval between numbers", interval)
+            raise _bad(f"ranges[{symbol}]", "a SymPy Interval between numbers, or a pair of open ends", interval)
         low, high = (exact(end, "ranges") if end.is_Float else end for end in interval.args[:2])
         intervals[symbol] = interval if (low, high) == interval.args[:2] else Interval(low, high, *interval.args[2:])
     return Dynamics(

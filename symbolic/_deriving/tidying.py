@@ -38,18 +38,18 @@ def upright(expr: Expr, shape: Shape) -> Expr:
     return Mul(*factors)
 
 
-def grouped(expr: Expr) -> Expr:
+def grouped(expr: Expr, depth: int = 4) -> Expr:
     """Takes out of a long sum the symbol that most of its terms share, and factors both parts."""
     if expr.is_Mul:
-        return Mul(*map(grouped, expr.args))
-    if not expr.is_Add or not 3 < len(expr.args) <= MOST_TERMS_TO_GROUP:
+        return Mul(*(grouped(factor, depth) for factor in expr.args))
+    if not depth or not expr.is_Add or not 3 < len(expr.args) <= MOST_TERMS_TO_GROUP:
         return expr
     counts = Counter(s for term in expr.args for s in in_order(f for f in term.as_powers_dict() if f.is_Symbol))
     if not counts or (common := counts.most_common(1)[0])[1] < 2:
         return expr
     sharing = Add(*(term for term in expr.args if common[0] in term.as_powers_dict()))
     parts = (factored(part, work=WORK) for part in (sharing, expr - sharing))
-    return expr if sharing == expr else Add(*map(grouped, parts))
+    return expr if sharing == expr else Add(*(grouped(part, depth - 1) for part in parts))
 
 
 def factorings(expr: Expr, shape: Shape) -> list[Expr]:

@@ -26,9 +26,9 @@ def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Poin
     every = decide(statement, thorough=scope.thorough)
     if not every.refuted:
         return scope.completed(replace(every, involves=involves), at)
-    for rank, attempt in enumerate(
-        chain([every], islice(attempts(statement, thorough=scope.thorough), 1, MOST_WITNESSES))
-    ):
+    # At a short witness another equilibrium may fit by coincidence, so the later ones are left as they were drawn.
+    others = islice(attempts(statement, thorough=scope.thorough, shorten=False), MOST_WITNESSES)
+    for rank, attempt in enumerate(chain([every], others)):
         if not attempt.refuted:
             break
         none = scope.fails_at_all(statement, attempt.witness)

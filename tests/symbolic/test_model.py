@@ -114,10 +114,18 @@ def test_eigenvalues_are_never_given_in_part_unasked():
         ({"infected": [I], "order": "1.2"}, r"in \(0, 1\]"),
         ({"infected": [I], "order": 0}, r"in \(0, 1\]"),
         ({"infected": [I], "derivative": "riemann"}, "derivative must be one of"),
-        ({"infected": [I], "ranges": {p: (0, 1)}}, "of type tuple"),
+        ({"infected": [I], "ranges": {p: "small"}}, "of type str"),
         ({"infected": [I], "normalisation": "__import__('os')"}, "of type str"),
     ],
 )
 def test_a_bad_argument_is_named(options, words):
     with pytest.raises(ModelError, match=words):
         Model(SIR.equations, **options)
+
+
+def test_a_pair_is_an_open_range():
+    model = Model(SIR.equations, infected=[I], ranges={beta: (0, 0.5), mu: (1, float("inf"))})
+    assert (model.ranges[beta], model.ranges[mu]) == (
+        sympy.Interval.open(0, Rational(1, 2)),
+        sympy.Interval.open(1, sympy.oo),
+    )

@@ -32,6 +32,8 @@ def serve(preload: str) -> None:
     _die_with_parent()
     # Algebra makes many small objects and few cycles. Collecting less often saves about a tenth of the time.
     gc.set_threshold(50_000)
+    # With its default of 1,000, SymPy forgets formulas that are still in use, and then compares them term by term.
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "10000")
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     # The call that needs a broken module will report it.
