@@ -108,7 +108,7 @@ class Erratum:
     alternatives: tuple[str, ...] = ()
     """Corrections that fit equally well, where none is picked."""
     changes: tuple[tuple[tuple[str | int, ...], str], ...] = ()
-    """What mending it writes into the paper file: each text, after the keys that lead to it. A claim's key is its id."""
+    """What mending it writes into the paper file: each text, after the keys to it. A claim's key is its id."""
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def test_sir_has_its_threshold_theorems(order):
     assert above.is_globally_stable("endemic").proved
     assert model.where().bifurcates("forward").proved
     assert model.where().is_hurwitz_condition(sir_r0 < 1, at="disease-free").proved
-    assert model.where().is_invariant([S + I + R <= births / mu]).proved
+    assert model.where().is_invariant([births / mu >= S + I + R]).proved
 
 
 def test_the_opposites_of_sirs_theorems_are_refuted():
@@ -49,7 +49,7 @@ def test_the_opposites_of_sirs_theorems_are_refuted():
     assert model.where().bifurcates("backward").refuted
     assert model.where().is_hurwitz_condition(sir_r0 < Rational(1, 2), at="disease-free").refuted
     assert model.where().is_hurwitz_condition(sir_r0 < Rational(1, 2), at="disease-free", sufficient=True).proved
-    assert model.where().is_invariant([S + I + R <= births / (mu + gamma)]).refuted
+    assert model.where().is_invariant([births / (mu + gamma) >= S + I + R]).refuted
 
 
 def test_a_zero_eigenvalue_decides_nothing():
