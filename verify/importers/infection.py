@@ -3,11 +3,13 @@
 A term such as βSI that leaves S and enters E is an infection of E by I. The infected states are those on a cycle
 through such an infection: E → I → E. A state that neither transmits nor leads back to one that does, such as an
 isolated class, cannot be told from a recovered one and is left out; R₀ does not depend on it.
+
+A whole population, as in the biting rate σN/(σN + σ′M), counts as a constant: its members do not all transmit.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
 
@@ -38,6 +40,23 @@ def infer_infected(equations: Mapping[str, Node], definitions: Mapping[str, Node
 
 def trace_infection(equations: Mapping[str, Node], definitions: Mapping[str, Node]) -> Infection:
     expander = _Expander(equations, definitions)
+    literal, routes = _trace(equations, expander)
+    entered = {state for _, state in routes}
+    # A population holds susceptibles and what they become. A sum of infectious or of susceptible states does not.
+    populations = {
+        total
+        for total in expander.totals
+        if any(victim in total and state in total and victim not in entered for victim, state in routes)
+    }
+    if populations:
+        refined, routes = _trace(equations, _Expander(equations, definitions, populations))
+        if routes and refined.infected != literal.infected:
+            return refined
+    return literal
+
+
+def _trace(equations: Mapping[str, Node], expander: _Expander) -> tuple[Infection, set[tuple[str, str]]]:
+    """The infection, and each of its routes as (the state that is infected, the state that it enters)."""
     terms = {state: expander.terms(formula) for state, formula in equations.items()}
     inflows = {state: [states for sign, states in terms[state] if sign > 0] for state in terms}
     linear = {(source, state) for state in terms for states in inflows[state] if len(states) == 1 for source in states}
@@ -66,7 +85,8 @@ def trace_infection(equations: Mapping[str, Node], definitions: Mapping[str, Nod
     infected = infected or {state for state in terms if any(len(states) > 1 for states in inflows[state])}
     transfers = frozenset((source, state) for source, state in linear if source != state)
     renewing = frozenset(state for source, state in linear if source == state)
-    return Infection(tuple(state for state in terms if state in infected), frozenset(entered), transfers, renewing)
+    found = Infection(tuple(state for state in terms if state in infected), frozenset(entered), transfers, renewing)
+    return found, {(victim, state) for state, victim in closed}
 
 
 def _dormant(inflows: Mapping[str, list[frozenset[str]]], present: set[str]) -> set[str]:
@@ -98,8 +118,15 @@ def _distances(states: Iterable[str], edges: set[tuple[str, str]]) -> dict[str, 
 class _Expander:
     """Multiplies a formula out, keeping of each term only its sign and its states."""
 
-    def __init__(self, equations: Mapping[str, Node], definitions: Mapping[str, Node]) -> None:
-        self._definitions = definitions
+    def __init__(
+        self,
+        equations: Mapping[str, Node],
+        definitions: Mapping[str, Node],
+        populations: Collection[frozenset[str]] = (),
+    ) -> None:
+        self._definitions, self._populations = definitions, populations
+        self.totals: set[frozenset[str]] = set()
+        """The states of each sum of states that was met. Those among ``populations`` count as constants."""
         self._known = {state: frozenset({(1, frozenset({state}))}) for state in equations}
 
     def terms(self, node: Node) -> frozenset[_Term]:
@@ -112,6 +139,11 @@ class _Expander:
                 return frozenset((-sign, states) for sign, states in self.terms(operand))
             case Sum(parts) | Call("sqrt" | "abs" | "max" | "min" | "log", parts):
                 terms = frozenset().union(*map(self.terms, parts))
+                if len(terms) > 1 and all(sign > 0 and len(states) == 1 for sign, states in terms):
+                    total = frozenset(state for _, states in terms for state in states)
+                    self.totals.add(total)
+                    if total in self._populations:
+                        return _CONSTANT
                 # A constant of mixed signs, such as 1 − ε, is taken to be positive.
                 return _CONSTANT if len(terms) > 1 and not any(states for _, states in terms) else terms
             case Product(factors):

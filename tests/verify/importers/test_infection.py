@@ -14,6 +14,21 @@ MODELS = {
     "virions that are absorbed": ("x: s - d*x - k*x*v; y: k*x*v - a*y; v: c*y - u*v - k*x*v", "y v"),
     "an immune response": ("x: s - k*x*y; y: k*x*y - p*y*z; z: c*y*z - b*z", "y"),
     "two strains": ("a: L - b*a*x - c*a*y; x: b*a*x - g*x; y: c*a*y - h*y", "x y"),
+    "bites shared between hosts and vectors": (
+        "a: L - b*a*y/(a + c + z + x + y); c: b*a*y/(a + c + z + x + y) - g*c; z: g*c - m*z;"
+        "x: A - q*(a + c + z)/(a + c + z + x + y)*x*c/(a + c + z);"
+        "y: q*(a + c + z)/(a + c + z + x + y)*x*c/(a + c + z) - m*y",
+        "c y",
+    ),
+    "contacts that grow with the population": (
+        "a: L - b*sqrt(a + c + z)*a*c; c: b*sqrt(a + c + z)*a*c - g*c; z: g*c - m*z",
+        "c",
+    ),
+    "a saturating sum of infectious states": (
+        "a: L - b*a*(e + c)/(1 + e + c); e: b*a*(e + c)/(1 + e + c) - k*e - q*e*c; c: k*e + q*e*c - g*c",
+        "e c",
+    ),
+    "a sum of susceptible states": ("a: L - b*a*c - p*a; v: p*a - q*v*c; c: (b*a + q*v)*c - g*c", "c"),
     "no infection": ("a: L - m*a; c: m*a - g*c", ""),
 }
 

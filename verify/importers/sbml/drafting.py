@@ -11,7 +11,7 @@ import libsbml
 from verify import limits
 from verify.errors import InputError
 from verify.formulas import to_text
-from verify.formulas.tree import Inverse, Name, Node, Sum, names, substitute, walk
+from verify.formulas.tree import Name, Node, names, substitute
 from verify.importers.drafts import Draft, DraftModel, DraftScenario, Entry, Unread, identifier
 from verify.importers.infection import infer_infected
 from verify.importers.sbml.capacity import carrying_capacities
@@ -122,21 +122,8 @@ class _Parts:
             entries[self._name(id)] = Entry(self._node(formulas[id]), comment)
         return entries
 
-    def _without_totals(self) -> dict[str, Node]:
-        """A sum of states that formulas divide by is a whole population, whose members do not all transmit."""
-        formulas = (*self._equations.values(), *self._definitions.values())
-        divisors = {part.operand for node in formulas for part in walk(node) if isinstance(part, Inverse)}
-        return {
-            id: node for id, node in self._definitions.items() if not self._is_total(node) or Name(id) not in divisors
-        }
-
-    def _is_total(self, node: Node) -> bool:
-        return isinstance(node, Sum) and all(
-            isinstance(term, Name) and term.name in self._equations for term in node.terms
-        )
-
     def model(self) -> DraftModel:
-        infected = infer_infected(self._equations, self._without_totals())
+        infected = infer_infected(self._equations, self._definitions)
         model = DraftModel(
             name="main",
             equations=self._entries(self._equations, self._equations, rates=True),

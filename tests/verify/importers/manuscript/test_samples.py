@@ -101,3 +101,14 @@ def test_however_it_was_saved(drafted, tmp_path, name, encoding, newline):
     text = (SAMPLES / name).read_text(encoding="utf-8").replace(" = ", "\u00a0= ")
     (tmp_path / name).write_text(text, encoding=encoding, newline=newline)
     assert drafted(tmp_path / name)["text"] == drafted(SAMPLES / name)["text"]
+
+
+def test_a_vector_host_model_whose_biting_rates_have_the_totals_as_factors(drafted):
+    draft = drafted(SAMPLES / "vector-host.tex")
+    model = draft["models"]["main"]
+    assert (model["derivative"], model["order"]) == ("caputo", "alpha")
+    assert model["infected"] == ["E_h", "I_h", "I_v"]
+    assert model["definitions"]["N_h"] == "S_h + E_h + I_h + R_h"
+    assert model["definitions"]["N_v"] == "S_v + I_v"
+    assert set(draft["scenarios"]["base"]["values"]) == set(model["parameters"])
+    assert list(draft["claims"]) == ["dfe", "r0"]
