@@ -20,6 +20,7 @@ import subprocess
 import sys
 import textwrap
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -151,12 +152,14 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
-def test_the_api_page_names_what_verify_offers():
-    from verify import pictures
-
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    functions = [name for name in (*verify.__all__, *pictures.__all__) if name.islower()]
-    assert [name for name in functions if f"`{name}" not in text] == []
+@pytest.mark.parametrize(
+    "package", ["symbolic", "numeric", "verify", "verify.pictures", "verify.report", "verify.importers"]
+)
+def test_the_manual_has_every_public_name(package):
+    text = "".join(
+        (ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("api.md", "integrator.md", "reports.md")
+    )
+    assert [name for name in import_module(package).__all__ if not re.search(rf"`{name}\b", text)] == []
 
 
 def test_the_notebook_runs_and_is_typeset(tmp_path, monkeypatch):

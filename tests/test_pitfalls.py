@@ -14,7 +14,7 @@ from verify.building import Translator
 from verify.formulas import parse_formula
 from verify.reading import loads
 
-S, I, R, V, B, N, y, t = sympy.symbols("S I R V B N y t")
+S, I, R, V, N, y, t = sympy.symbols("S I R V N y t")
 beta, gamma, mu, births = sympy.symbols("beta gamma mu Lambda")
 
 

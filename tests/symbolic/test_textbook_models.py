@@ -7,7 +7,7 @@ from sympy import Eq, Interval, Rational
 
 from symbolic import Model, Outcome
 
-S, E, I, R, V, B = sympy.symbols("S E I R V B")
+S, E, I, R, V = sympy.symbols("S E I R V")
 births, beta, gamma, mu, sigma, omega, phi, theta, alpha = sympy.symbols(
     "Lambda beta gamma mu sigma omega phi theta alpha"
 )
