@@ -111,6 +111,12 @@ class Erratum:
     """What mending it writes into the paper file: each text, after the keys to it. A claim's key is its id."""
 
 
+def gravest_first(erratum: Erratum) -> tuple[bool, int]:
+    """The key by which errata are numbered and listed. Omissions that were not recovered come last."""
+    unrecovered = erratum.severity is Severity.OMISSION and erratum.corrected is None
+    return unrecovered, list(Severity).index(erratum.severity)
+
+
 @dataclass(frozen=True)
 class Remark:
     """Something about a model itself that a reader should look at. It is no refutation."""

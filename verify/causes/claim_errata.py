@@ -23,6 +23,8 @@ from verify.steps import Runner, StepError
 
 def _same_slip(paper: Paper, one: Correction, other: Correction) -> bool:
     """Whether a claim's every wrong formula is a copy of one in an earlier claim."""
+    if not {edit.formula for edit in one.edits} <= {edit.formula for edit in other.edits}:
+        return False
 
     def slips(correction: Correction) -> set[object]:
         return {(formula_at(paper, edit.site), edit.formula) for edit in correction.edits}

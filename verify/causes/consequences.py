@@ -30,7 +30,8 @@ def repeated(paper: Paper, claim: Claim, earlier: Sequence[Claim]) -> list[str]:
         limit = own.kind == "trajectory" and own.time is None
         return replace(own, kind="equilibrium", at=None) if limit or own.kind == "equilibrium" else own
 
-    return [other.id for other in earlier if bare(other) == bare(claim) and _same_system(paper, claim, other)][:1]
+    alike = (other for other in earlier if other.printed == claim.printed)
+    return [other.id for other in alike if bare(other) == bare(claim) and _same_system(paper, claim, other)][:1]
 
 
 def _steps(claim: Claim) -> Iterator[tuple[Node, Node]]:

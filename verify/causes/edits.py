@@ -56,6 +56,8 @@ class Stock:
     rates: Sequence[Node] = ()
     states: Sequence[Node] = ()
     """A missing term may be any of ``rates`` times one of these."""
+    orders: Sequence[Node] = ()
+    """The orders of the derivatives. Any of ``rates`` that is a name may have lost one as its exponent."""
 
 
 def part_at(node: Node, path: Path) -> Node:
@@ -204,6 +206,8 @@ def _families(node: Node, role: str, stock: Stock, path: Path) -> Iterator[Famil
             yield Family(path, HOLE, 1.2, misprints(node))
         if isinstance(node, Name):
             yield Family(path, HOLE, 1.45, stock.atoms[len(stock.names) :])
+            if node in stock.rates and node not in stock.orders:
+                yield Family(path, Power(node, HOLE), 1.06, stock.orders)
         yield from (Family(path, template, cost) for template, cost in _rewritings(node))
         yield from _insertions(node, role, stock, path)
     if isinstance(node, Call) and node.function in ("D", "diff"):

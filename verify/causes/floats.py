@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
@@ -82,6 +82,13 @@ class Varied:
             if len(rows := np.flatnonzero(keep[start : start + len(family.fillers)])):
                 kept.append(replace(family, fillers=[family.fillers[row] for row in rows.tolist()]))
         return Varied(self.formula, kept)
+
+
+@lru_cache(maxsize=4096)
+def _number(text: str) -> Array:
+    value = np.full((1, 1), float(text))
+    value.flags.writeable = False
+    return value
 
 
 def _rows(value: Array, rows: Any) -> Array:
@@ -165,24 +172,33 @@ class Point:
         )
 
     def __call__(self, node: Any) -> Array:
-        if (found := self._constants.get(id(node))) is not None:
+        kind = type(node)  # this is the search's innermost loop, so the leaves skip the caches
+        if kind is Name:
+            if (name := node.name) in self.definitions:
+                return self(self.definitions[name])
+            self._state_reads += name in self.equations
+            return self.values[name] if name in self.values else _number("nan")
+        if kind is Number:
+            return _number(node.text)
+        if (found := self._constants.get(key := id(node))) is not None:
             return found[1]
-        if (found := self._known.get(id(node))) is not None:
+        if (found := self._known.get(key)) is not None:
             self._state_reads += 1
             return found[1]
         reads, value = self._state_reads, self._value(node)
-        (self._constants if reads == self._state_reads else self._known)[id(node)] = node, value
+        (self._constants if reads == self._state_reads else self._known)[key] = node, value
         return value
 
     def _value(self, node: Any) -> Array:
         match node:
-            case Name(name):
-                if name in self.definitions:
-                    return self(self.definitions[name])
-                self._state_reads += name in self.equations
-                return self.values.get(name, np.full((1, 1), np.nan))
-            case Number(text):
-                return np.full((1, 1), float(text))
+            case Product():
+                return reduce(np.multiply, map(self, node.factors))
+            case Sum():
+                return reduce(np.add, map(self, node.terms))
+            case Neg():
+                return -self(node.operand)
+            case Inverse():
+                return 1 / self(node.operand)
             case Varied():
                 return self._varied(node.formula, node, self._holes(node), range(len(node.families)), 0)
             case Call("D", (inner,)):
@@ -242,9 +258,14 @@ class Point:
         if template is HOLE:
             return holes[..., rows, :]
         derivative = isinstance(template, Call) and template.function in ("D", "diff")
-        if id(template) in self._constants or id(template) in self._known or derivative or not children(template):
+        if (
+            id(template) in self._constants
+            or id(template) in self._known
+            or derivative
+            or not (parts := children(template))
+        ):
             return _rows(self(template), rows)
-        return _combined(template, [self._filled(child, holes, rows) for child in children(template)])
+        return _combined(template, [self._filled(child, holes, rows) for child in parts])
 
 
 def fingerprint(point: Point, node: Node) -> tuple[object, ...] | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,7 +12,7 @@ from verify.audit import Finding
 from verify.causes.probes import HOLDS, Part, Probe, tested, true_values
 from verify.causes.screening import Screen
 from verify.causes.sites import claim_named, formula_at, reached
-from verify.causes.stock import other_values
+from verify.causes.stock import nearest, other_values
 from verify.claims.case import nodes_in
 from verify.claims.wording import listed
 from verify.digits import Digits, decimal
@@ -116,11 +116,20 @@ def _accounts(screen: Screen, probe: Probe) -> Iterator[str]:
     yield from slips
 
 
+def _around(paper: Paper, claim: Claim, order: Sequence[str], place: int) -> Paper:
+    """The paper with just this claim, the scenarios near its own, and those from which its values come."""
+    kept = [*nearest(order, place), *paper.scenarios[order[place]].written_by.values()]
+    return replace(paper, claims=(claim,), scenarios={name: paper.scenarios[name] for name in kept})
+
+
 def accounts(paper: Paper, findings: Mapping[str, Finding]) -> dict[str, str]:
     """For each of some refuted claims whose wrong parts are numbers, the likeliest account, where there is one."""
-    found = {}
+    found, order = {}, list(paper.scenarios)
+    places = {name: place for place, name in enumerate(order)}
     with np.errstate(all="ignore"):
         for claim in (claim for claim in paper.claims if claim.scenario and claim.id in findings):
-            screen = Screen.of(paper, {claim.id: findings[claim.id]})
+            screen = Screen.of(
+                _around(paper, claim, order, places[claim.scenario or ""]), {claim.id: findings[claim.id]}
+            )
             found[claim.id] = next((text for probe in screen.probes for text in _accounts(screen, probe)), "")
     return found

@@ -69,6 +69,8 @@ def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEP
         free = [state for state in states if state not in model.infected and state not in picked]
     rates, infected = [model.equations[state] for state in free], np.isin(free, model.infected)
     done = np.ones((1, 1), dtype=bool)
+    # The free states may all tend to 0, so a step is measured against the given ones too.
+    given = abs(stacked([np.zeros((1, 1)), *(point.values[s] for s in states if s not in free)])).max(axis=-1)
     for count in range(steps if free else 0):
         x, gaps = stacked([point.values[state] for state in free]), stacked([point(rate) for rate in rates])
         if count < 2 and at == DISEASE_FREE and not (abs(gaps) > 1e-12 * abs(x).max(axis=-1, keepdims=True)).any():
@@ -80,7 +82,7 @@ def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEP
             matrix = matrix - (gaps * infected / total)[..., :, None] * infected
         step = solved_for(matrix, gaps[..., None])[..., 0]
         new = np.maximum(x - step, x / 8) if count < GUARDED_STEPS and at == ENDEMIC else x - step
-        size = abs(new).max(axis=-1)
+        size = np.maximum(abs(new).max(axis=-1), given)
         new = np.where((size < 1e14)[..., None], new, np.nan)
         done = (abs(step).max(axis=-1) <= 1e-9 * size) & (size < 1e14)
         point = point.moved({state: new[..., i] for i, state in enumerate(free)})

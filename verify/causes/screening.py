@@ -129,13 +129,21 @@ class Screen:
         return {probe.claim: sites_under(self.paper, claim_named(self.paper, probe.claim)) for probe in self.probes}
 
     @cached_property
+    def _reaching(self) -> dict[Site, list[Probe]]:
+        found: dict[Site, list[Probe]] = {}
+        for probe in self.probes:
+            for site in self.reach[probe.claim]:
+                found.setdefault(site, []).append(probe)
+        return found
+
+    @cached_property
     def _known_parts(self) -> dict[Node, frozenset[str]]:
         return paper_parts(self.paper)
 
     def fits(self, site: Site, *, excused: Collection[str] = (), more: Iterable[Family] = ()) -> list[Fit]:
         """The best edits of a site, one for each function. The ``excused`` claims may break."""
         own = site.section == "claims"
-        probes = [p for p in self.probes if (p.claim == site.owner if own else site in self.reach[p.claim])]
+        probes = [p for p in self.probes if p.claim == site.owner] if own else self._reaching.get(site, [])
         moves = site.section == "scenarios" or drives(self.paper, site)
         key = (site, formula_at(self.paper, site), frozenset(excused))
         failing = [probe for probe in probes if not self.holding.issuperset(probe.parts)]
@@ -190,7 +198,10 @@ class Screen:
         With one sample this only weeds out; with more, an edit that mends nothing is dropped too.
         """
         mended: dict[Part, Array] = {}
+        paper, put = self.paper, None
         places = [(key[0], list(own)) for key, own in groupby(probes, lambda probe: (probe.place, probe.spectral))]
+        failing = (i for i, (_, own) in enumerate(places) if not all(self.holding.issuperset(p.parts) for p in own))
+        last = max(failing, default=0)
         for index, (place, own) in enumerate(places):
             size = len(self.paper.printed_models[place.model].equations)
             most = max((MOST_ENDEMIC_WORK if place.at == ENDEMIC else MOST_WORK) // size**3, FEWEST_EDITS)
@@ -199,7 +210,9 @@ class Screen:
                 varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
             if not len(varied):
                 break
-            paper, keep = with_formula(self.paper, site, varied), np.ones(len(varied), dtype=bool)
+            if varied is not put:
+                paper, put = with_formula(self.paper, site, varied), varied
+            keep = np.ones(len(varied), dtype=bool)
             facts = self.facts(place, paper, moves=moves, samples=samples)
             if place.at == DISEASE_FREE and any(
                 self.holding.intersection(p.parts) and p.claim not in excused for p in own
@@ -212,8 +225,7 @@ class Screen:
                         mended[part] = np.broadcast_to(status == HOLDS, keep.shape)
                     elif probe.claim not in excused:
                         keep &= status != FAILS if place.at == ENDEMIC or samples == 1 else status == HOLDS
-            waiting = (probe for _, later in places[index + 1 :] for probe in later)
-            if samples > 1 and all(self.holding.issuperset(probe.parts) for probe in waiting):
+            if samples > 1 and index >= last:
                 keep &= np.any([~np.ones_like(keep), *mended.values()], axis=0)
             if not keep.all():
                 varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}

@@ -142,7 +142,7 @@ class _Search:
             fits = [fit for site in sites if site not in taken for fit in self._fits(screen, site)]
             # What an earlier edit broke was worked out from the typo, and is no evidence for another.
             fits = [Fit(fit.edit, fit.mends - self.screen.holding) for fit in fits]
-            fits = [fit for fit in fits if _are_telling(fit.mends)]
+            fits = found = [fit for fit in fits if _are_telling(fit.mends)]
             groups: list[list[Fit]] = []
             while fits and len(groups) < MOST_TIES:
                 groups.append(best_of(fits))
@@ -153,9 +153,29 @@ class _Search:
                 if not hopeful or (tentative := tentative + 1) > MOST_TENTATIVE:
                     break
                 ties = hopeful[0]
+            ties = self._least_harmful(screen, ties, found)
             chain.append(ties)
             screen = screen.after([ties[0].edit])
         return chain
+
+    def _least_harmful(self, screen: Screen, ties: list[Fit], fits: Sequence[Fit]) -> list[Fit]:
+        """An edit that breaks what held loses to a warranted one that breaks nothing and, on balance, mends as much.
+
+        Only the edit of a stated definition can break anything: the numbers that were worked out from it.
+        """
+        first = ties[0]
+        if not self._stated(screen, first.edit.site):
+            return ties
+        broken = {part.claim for part in screen.holding - screen.after([first.edit]).holding}.difference(self.fitted)
+        balance = len({part.claim for part in first.mends}) - len(broken)
+        rivals = [
+            fit
+            for fit in (fits if broken else ())
+            if not self._stated(screen, fit.edit.site)
+            and not fit.mends.isdisjoint(self._stated(screen, first.edit.site))
+            and len({part.claim for part in fit.mends}) >= balance
+        ]
+        return self._warranted(screen, best_of(rivals)) or ties
 
     def _warranted(self, screen: Screen, ties: Sequence[Fit]) -> list[Fit]:
         """Of edits that fit equally, those with enough evidence that do most for the model's structure."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from verify.causes.edits import HOLE, Family, Stock, families, misprints
 from verify.causes.sites import Site, claim_named, drives, formula_at, reached, takes_derivative
@@ -11,12 +11,14 @@ from verify.formulas.tree import Call, Name, Neg, Node, Number, Power, Product, 
 from verify.paper import Paper
 
 MOST_OF_A_SORT = 120
+MOST_SCENARIOS = 20
+"""A number or a value is tried against this many other scenarios, so that the work stays linear."""
 LONGEST_PART = 40
 """In nodes. A longer part is not lost by a slip of the pen."""
 
 
-def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str]]:
-    """The names that the formula may use, and the states among them."""
+def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str], list[str]]:
+    """The names that the formula may use, and the states and the orders among them."""
     claim = claim_named(paper, site.owner) if site.section == "claims" else None
     model = paper.printed_models[claim.model if claim else site.owner]
     definitions = {**model.definitions, **(claim.let if claim else {})}
@@ -37,7 +39,7 @@ def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str]]:
     orders = [name for order in model.order.values() for name in names(order)]
     variable = [claim.variable] if claim and claim.variable and claim.coefficient is None else []
     found = dict.fromkeys([*model.parameters, *states, *orders, *variable, *usable])
-    return [name for name in found if name not in barred], states
+    return [name for name in found if name not in barred], states, [n for n in dict.fromkeys(orders) if n not in barred]
 
 
 def _shortest(parts: Iterable[Node]) -> list[Node]:
@@ -58,7 +60,7 @@ def paper_parts(paper: Paper) -> dict[Node, frozenset[str]]:
 
 
 def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> Stock:
-    scope, states = _in_scope(paper, site)
+    scope, states, orders = _in_scope(paper, site)
     own, allowed = [Name(name) for name in scope], set(scope)
     parts = [part for part, used in known.items() if used and used <= allowed]
     powers = [part for part in parts if isinstance(part, Power) and isinstance(part.base, Name)][:MOST_OF_A_SORT]
@@ -75,12 +77,22 @@ def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> Stock
         _shortest(products),
         rates,
         [Name(state) for state in states[:MOST_OF_A_SORT]] if varying else (),
+        [Name(order) for order in orders],
     )
 
 
+def nearest(scenarios: Sequence[str], place: int) -> Sequence[str]:
+    """The scenario at a place in the file, with its neighbours."""
+    start = max(min(place - MOST_SCENARIOS // 2, len(scenarios) - MOST_SCENARIOS - 1), 0)
+    return scenarios[start : start + MOST_SCENARIOS + 1]
+
+
 def other_values(paper: Paper, site: Site) -> list[Node]:
-    """The values that the paper gives to the same parameter elsewhere, and then to others in the same scenario."""
-    same = (value for scenario in paper.scenarios.values() for value in scenario.values.get(site.name, ()))
+    """The values that the paper gives to the same parameter nearby, and then to others in the same scenario."""
+    order = list(paper.scenarios)
+    same = (
+        v for name in nearest(order, order.index(site.owner)) for v in paper.scenarios[name].values.get(site.name, ())
+    )
     beside = (value for values in paper.scenarios[site.owner].values.values() for value in values)
     return [value for value in dict.fromkeys([*same, *beside]) if value != formula_at(paper, site)]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from verify.audit import Audit, Erratum, Finding, Severity, Verdict
+from verify.audit import Audit, Erratum, Finding, Severity, Verdict, gravest_first
 from verify.causes.claim_errata import claim_errata
 from verify.causes.repairs import Mending, mend, reaching
 from verify.causes.search import Proposal
@@ -65,7 +65,7 @@ def numbered(
             if audit[claim.id].verdict is Verdict.REFUTED and claim.id not in explained
         ),
     ]
-    errata.sort(key=lambda erratum: erratum.severity is Severity.OMISSION and erratum.corrected is None)
+    errata.sort(key=gravest_first)
     ids = {erratum.target: f"E{number}" for number, erratum in enumerate(errata, 1)}
     errata = [
         replace(erratum, id=f"E{number}", follows_from=tuple(ids[target] for target in erratum.follows_from))

@@ -115,6 +115,77 @@ def test_numbers_worked_out_from_a_wrong_formula_are_its_consequences(checked):
     assert (("claims", "r0-base", "printed"), "5.348") in erratum.changes
 
 
+def test_a_mend_that_breaks_confirmed_numbers_loses_to_one_that_breaks_none(misprinted):
+    # Adding gamma to R0 is the smaller edit, but it breaks both numbers. Dropping the repeated term breaks nothing.
+    text = misprinted("sigma*E - (gamma + d + mu)*I", "sigma*E - gamma*I - (d + mu)*I - gamma*I")
+    head, r0, *_, base, high = text.split("[[claims]]")
+    audit = auditing.audit(loads("[[claims]]".join([head, r0, base, high])), cross_check=False)
+    assert list(corrections(audit)) == ["models.main.equations.I"]
+    assert {finding.mended for finding in audit.findings} == {Verdict.CONFIRMED}
+
+
+POWERS = """format = 1
+[paper]
+id = "powers"
+[models.main]
+derivative = "caputo"
+order = "alpha"
+infected = ["I"]
+[models.main.equations]
+S = "Lambda^alpha - beta^alpha*S*I - mu^alpha*S"
+I = "beta^alpha*S*I - (gamma^alpha + mu^alpha)*I"
+R = "gamma^alpha*I - mu^alpha*R"
+[models.main.definitions]
+R0 = "(beta*Lambda/mu)^alpha/(gamma^alpha + mu^alpha)"
+[scenarios.base]
+values = { Lambda = "10", beta = "0.002", gamma = "0.1", mu = "0.02" }
+orders = ["0.9"]
+"""
+# With b = 0.002^0.9, g = 0.1^0.9 and m = 0.02^0.9: R₀ = 1/(g + m) = 6.4322, and the roots are −m, −m and 1 − g − m.
+POWERS += claim("r0", "reproduction_number", printed='"R0"')
+POWERS += claim("free", "equilibrium", at='"disease-free"', printed='{ S = "(Lambda/mu)^alpha" }')
+POWERS += claim("r0-base", "value", scenario='"base"', of='"R0"', printed='"6.4322"')
+POWERS += claim("roots", "eigenvalues", scenario='"base"', at='"disease-free"', printed='["-0.02958", "0.8445"]')
+
+
+@pytest.mark.parametrize(
+    ("state", "right", "wrong"),
+    [
+        ("I", "(gamma^alpha + mu^alpha)*I", "(gamma + mu^alpha)*I"),
+        ("S", "Lambda^alpha - beta", "Lambda - beta"),  # this power is printed nowhere else
+        ("I", "beta^alpha*S*I - (", "beta^alpha*S^alpha*I - ("),
+    ],
+)
+def test_a_lost_or_stray_power_of_the_order(state, right, wrong):
+    audit = auditing.audit(loads(POWERS.replace(right, wrong)), cross_check=False)
+    meant = to_text(loads(POWERS).printed_models["main"].equations[state])
+    assert corrections(audit) == {f"models.main.equations.{state}": meant}
+    assert {finding.mended for finding in audit.findings} == {Verdict.CONFIRMED}
+
+
+def test_errata_are_numbered_from_the_gravest_down(checked):
+    more = claim("theorem", "stability", at='"disease-free"', printed='"stable"')
+    more += claim("lacking", "value", scenario='"bare"', of='"1/(gamma + d)"', printed='"7"')
+    more += '[scenarios.bare]\nvalues = { mu = "0.02" }\n'
+    audit = checked("gamma*I - mu*R", "gamma*I - d*R", "5.348", "5.349", "8.021", "9.735", more=more)
+    assert [f"{erratum.id} {erratum.severity}" for erratum in audit.errata] == [
+        "E1 conclusion",
+        "E2 result",
+        "E3 typo",
+        "E4 rounding",
+        "E5 omission",
+        "E6 omission",
+    ]
+
+
+@pytest.mark.parametrize(("source", "named"), [(35, True), (1, False)])
+def test_a_wrong_number_is_tried_against_the_nearest_scenarios_only(checked, source, named):
+    more = "".join(f'[scenarios.s{n}]\nbase = "base"\nvalues = {{ Lambda = "{100 + n}" }}\n' for n in range(41))
+    more += claim("far", "value", scenario='"s40"', of='"Lambda/mu"', printed=f'"{50 * (100 + source)}.0"')
+    (erratum,) = checked(more=more).errata
+    assert erratum.corrected == "7000.0" and (f"scenario s{source} " in erratum.message) == named
+
+
 def test_a_wrong_entry_carried_into_a_coefficient(checked):
     audit = checked('"-gamma - d - mu"', '"-gamma - mu"', "sigma + gamma + d", "sigma + gamma")
     (erratum,) = audit.errata
@@ -129,15 +200,15 @@ def test_a_theorem_that_a_typo_hid(checked):
     assert (audit["theorem"].verdict, audit["theorem"].mended) == (Verdict.CONFIRMED, Verdict.REFUTED)
     assert audit["theorem"].mended_finding.witness
     assert [(e.target, e.severity) for e in audit.errata] == [
-        ("models.main.equations.R", Severity.TYPO),
         ("claims.theorem", Severity.CONCLUSION),
+        ("models.main.equations.R", Severity.TYPO),
     ]
 
 
 def test_a_false_theorem_follows_from_the_inequality_that_it_rests_on(checked):
     more = claim("small", "relation", printed='"R0 < 1"')
     audit = checked(more=more + claim("theorem", "stability", at='"disease-free"', printed='"stable"'))
-    assert [(e.target, e.follows_from) for e in audit.errata] == [("claims.small", ()), ("claims.theorem", ("E1",))]
+    assert [(e.target, e.follows_from) for e in audit.errata] == [("claims.theorem", ("E2",)), ("claims.small", ())]
 
 
 def test_an_undefined_name_in_a_definition(checked):

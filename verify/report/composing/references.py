@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import groupby
 from urllib.parse import quote
 
-from verify.audit import Audit, Erratum, Finding, Severity, Verdict
+from verify.audit import Audit, Erratum, Finding, Severity, Verdict, gravest_first
 from verify.paper import Claim, Paper
 from verify.report.composing.changes import changes
 from verify.report.composing.links import claim_link
@@ -53,7 +53,7 @@ class References:
     @cached_property
     def errata(self) -> list[Erratum]:
         """From the gravest down."""
-        return sorted(self.audit.errata, key=lambda erratum: list(Severity).index(erratum.severity))
+        return sorted(self.audit.errata, key=gravest_first)
 
     @cached_property
     def _mentions(self) -> re.Pattern[str]:
