@@ -157,6 +157,8 @@ class Point:
         self._constants: dict[int, tuple[Any, Array]] = {}
         """The values that depend on no state. Points that differ only in their states share them."""
         self._state_reads = 0
+        self._outer: Point | None = None
+        """The point without a claim's own abbreviations. It works out the model's once, for all claims."""
 
     def moved(self, values: Mapping[str, Array]) -> Point:
         point = Point(self.equations, self.definitions, {**self.values, **values}, self.follow)
@@ -165,16 +167,22 @@ class Point:
         return point
 
     def letting(self, definitions: Mapping[str, Any]) -> Point:
-        return (
-            Point(self.equations, {**self.definitions, **definitions}, self.values, self.follow)
-            if definitions
-            else self
-        )
+        if not definitions:
+            return self
+        point = Point(self.equations, {**self.definitions, **definitions}, self.values, self.follow)
+        if definitions.keys().isdisjoint([*self.definitions, *self.values]):
+            point._outer = self
+        return point
 
     def __call__(self, node: Any) -> Array:
         kind = type(node)  # this is the search's innermost loop, so the leaves skip the caches
         if kind is Name:
-            if (name := node.name) in self.definitions:
+            name, outer = node.name, self._outer
+            if outer and name in outer.definitions:
+                reads, value = outer._state_reads, outer(node)
+                self._state_reads += outer._state_reads - reads
+                return value
+            if name in self.definitions:
                 return self(self.definitions[name])
             self._state_reads += name in self.equations
             return self.values[name] if name in self.values else _number("nan")

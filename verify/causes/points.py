@@ -94,6 +94,7 @@ def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEP
     if at == ENDEMIC:
         done = done & (abs(x[..., infected]).max(axis=-1) > 1e-9 * size)
     x = np.where(done[..., None], np.where(abs(x) < 1e-14 * size[..., None], 0, x), np.nan)
+    x = x[:1] if x.ndim == 3 and (x == x[:1]).all() else x  # where no edit moves the point, they all share one
     return point.moved({state: x[..., i] for i, state in enumerate(states)})
 
 

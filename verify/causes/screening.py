@@ -218,6 +218,12 @@ class Screen:
                 self.holding.intersection(p.parts) and p.claim not in excused for p in own
             ):
                 keep &= np.isfinite(facts.point.values[next(iter(facts.model.equations))]).any(axis=-1)
+                if not keep.all():  # most edits lose the point, and need not be taken through its Jacobian
+                    varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
+                    if not len(varied):
+                        break
+                    paper, put, keep = with_formula(self.paper, site, varied), varied, keep[keep]
+                    facts = self.facts(place, paper, moves=moves, samples=samples)
             for probe in own:
                 statuses = tested(claim_named(paper, probe.claim), probe, facts)
                 for part, status in zip(probe.parts, statuses.T, strict=True):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from verify.causes.edits import HOLE, Family, Stock, families, misprints
 from verify.causes.sites import Site, claim_named, drives, formula_at, reached, takes_derivative
 from verify.claims.case import nodes_in
-from verify.formulas.tree import Call, Name, Neg, Node, Number, Power, Product, Sum, names, walk
+from verify.formulas.tree import Call, Name, Neg, Node, Number, Power, Product, Sum, children, names, walk
 from verify.paper import Paper
 
 MOST_OF_A_SORT = 120
@@ -42,8 +42,12 @@ def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str], list[str]
     return [name for name in found if name not in barred], states, [n for n in dict.fromkeys(orders) if n not in barred]
 
 
+def _length(node: Node) -> int:
+    return 1 + sum(map(_length, children(node)))
+
+
 def _shortest(parts: Iterable[Node]) -> list[Node]:
-    return sorted(parts, key=lambda part: sum(1 for _ in walk(part)))[:MOST_OF_A_SORT]
+    return sorted(parts, key=_length)[:MOST_OF_A_SORT]
 
 
 def paper_parts(paper: Paper) -> dict[Node, frozenset[str]]:
