@@ -54,10 +54,10 @@ class NextGeneration(ShownNextGeneration):
 class Model(ShownModel):
     """A system ``{state: rate}`` of SymPy expressions.
 
-    States are ≥ 0. A parameter without a range is > 0, and also < 1 where 1 − p is a factor in the equations. ``order``
-    is a number, a symbol or ``{state: order}``, and makes the derivative Caputo's unless ``derivative`` names another.
-    ``new_infections`` is 𝓕, and is inferred if left out. ``disease_free`` picks one such point where there are several.
-    ``abbreviations`` are names, as ``{symbol: expression}``, for showing results briefly.
+    States are ≥ 0. A parameter without a range is > 0, and a factor of the equations such as 1 − p or 1 − e·c is
+    positive. ``order`` is a number, a symbol or ``{state: order}``, and makes the derivative Caputo's unless
+    ``derivative`` names another. ``new_infections`` is 𝓕, and is inferred if left out. ``disease_free`` picks one such
+    point where there are several. ``abbreviations`` are names, as ``{symbol: expression}``, for brief results.
     """
 
     def __init__(

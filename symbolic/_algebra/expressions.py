@@ -12,6 +12,8 @@ from symbolic._errors import OutOfReachError
 
 Point = Mapping[Symbol, Expr]
 
+NOT_REAL = frozenset((S.NaN, S.ComplexInfinity, S.Infinity, -S.Infinity, sympy.I))
+
 
 class Surd(sympy.Function):
     """A positive rational to a rational power, kept whole. SymPy would factor it, slowly, and merge it with others."""
@@ -59,7 +61,7 @@ def rebuild(expr: Expr, args: list[Expr]) -> Expr:
         return S.NaN if args[1].is_Add or args[1].could_extract_minus_sign() else S.Zero
     if expr.is_Pow and args[0].is_Rational and args[1].is_Rational and args[0].p > 0 and args[1].q > 2:
         return Surd(args[0], abs(args[1])) ** sympy.sign(args[1]) if args[0] != 1 else S.One
-    if expr.is_Mul and S.Zero in args and all(arg.is_Symbol or arg.is_Rational for arg in args):
+    if expr.is_Mul and any(arg is S.Zero for arg in args) and all(arg.is_Symbol or arg.is_Rational for arg in args):
         return S.Zero
     return expr.func(*args)
 
@@ -120,4 +122,4 @@ def derivative(expr: Expr, by: Symbol) -> Expr:
 
 def is_undefined(expr: Expr) -> bool:
     """Whether putting values in has left a division by zero or a number that is not real."""
-    return any(part in (S.NaN, S.ComplexInfinity, S.Infinity, -S.Infinity, sympy.I) for part in subexpressions([expr]))
+    return not NOT_REAL.isdisjoint(subexpressions([expr]))

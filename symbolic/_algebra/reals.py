@@ -19,7 +19,7 @@ import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 from sympy import Expr, Rational
 
-from symbolic._algebra.expressions import Point, Surd, extremum_as_abs, substitute
+from symbolic._algebra.expressions import NOT_REAL, Point, Surd, extremum_as_abs, substitute
 from symbolic._algebra.polynomials import is_zero, rational
 from symbolic._errors import OutOfReachError, UndefinedError
 
@@ -134,7 +134,7 @@ class Reals:
                 raise UndefinedError("a logarithm's argument is not positive")
             value = self.value(expr.args[0], bits)
             return fmpq(0) if isinstance(value, fmpq) and value == 1 else arb(value).log()
-        if expr in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
+        if expr in NOT_REAL:
             raise UndefinedError("a value is not a real number")
         raise OutOfReachError(f"cannot evaluate {expr.func.__name__} exactly")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 
 import sympy
 from sympy import Expr, Interval, Symbol, oo
@@ -47,6 +47,7 @@ def within(signs: int, allowed: int) -> bool:
     return not signs & ~allowed
 
 
+@lru_cache(maxsize=1_024)
 def _against(interval: Interval, value: Expr) -> int:
     """The signs of x − value, for x in the interval."""
     low, high, low_open, high_open = interval.args

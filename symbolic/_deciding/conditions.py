@@ -6,14 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from symbolic._algebra.expressions import subexpressions, symbols_of
+from symbolic._algebra.expressions import NOT_REAL, subexpressions, symbols_of
 from symbolic._algebra.floats import Array, Floats
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import (
@@ -209,8 +209,13 @@ def by_shape(given: Condition, shape: Shape) -> Condition:
 
 def domain(exprs: Iterable[Expr]) -> list[Condition]:
     """The conditions under which the expressions are real and defined."""
+    return list(dict.fromkeys(part for expr in exprs for part in _domain(expr)))
+
+
+@lru_cache(maxsize=4_096)
+def _domain(expr: Expr) -> tuple[Condition, ...]:
     found: list[Condition] = []
-    for part in subexpressions(exprs):
+    for part in subexpressions([expr]):
         if part.is_Pow:
             below = part.exp.could_extract_minus_sign()
             if not part.exp.is_Integer:
@@ -219,6 +224,6 @@ def domain(exprs: Iterable[Expr]) -> list[Condition]:
                 found.append(Sign(part.base, NON_ZERO))
         elif isinstance(part, sympy.log):
             found.append(Sign(part.args[0], POSITIVE))
-        elif part in (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
+        elif part in NOT_REAL:
             found.append(FALSE)
-    return list(dict.fromkeys(found))
+    return tuple(dict.fromkeys(found))

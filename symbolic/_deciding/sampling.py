@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 from sympy import Expr, Interval, Rational, Symbol
@@ -20,6 +22,7 @@ from symbolic._errors import SymbolicError
 WIDTHS = (0.7, 1.5, 3.0, 6.0)
 """Standard deviations of the logarithms of the values tried."""
 FAVOURITES = tuple(Fraction(text) for text in ("1", "2", "1/2", "10", "1/10", "5", "1/5", "9/10", "100", "1/100"))
+RARE = 100
 INADMISSIBLE = -100.0
 CHAINS, MUTANTS, GENERATIONS = 24, 16, 60
 
@@ -28,9 +31,15 @@ def rounded(value: float, digits: int) -> Fraction:
     return Fraction(f"{value:.{digits - 1}e}")
 
 
+@lru_cache(maxsize=256)
+def _ends(interval: Interval) -> tuple[Fraction | float, Fraction | float, bool, bool]:
+    low, high = (Fraction(end.p, end.q) if end.is_finite else float(end) for end in interval.args[:2])
+    return low, high, bool(interval.left_open), bool(interval.right_open)
+
+
 def _spread(normal: Array, interval: Interval) -> Array:
     """Maps the real line onto an interval, logarithmically near each end."""
-    low, high = float(interval.inf), float(interval.sup)
+    low, high = map(float, _ends(interval)[:2])
     if math.isfinite(low) and math.isfinite(high):
         return low + (high - low) / (1 + np.exp(-normal))
     if math.isfinite(low) or math.isfinite(high):
@@ -46,7 +55,7 @@ class Sampler:
         self.free = {s: r for s, r in {**statement.ranges, **chart.free}.items() if s not in chart.solved}
         self.count = 0
         self._random = np.random.default_rng(seed)
-        self._ends = [(r.inf, r.sup, bool(r.left_open), bool(r.right_open)) for r in self.free.values()]
+        self._ends = list(map(_ends, self.free.values()))
         solved_ranges = [part for s in chart.solved for part in membership(s, statement.ranges[s])]
         self._given = all_of([*(part for part in statement.given if not is_equation(part)), *solved_ranges])
         self._failure = statement.conclusion.negated()
@@ -78,9 +87,16 @@ class Sampler:
         return self._random.standard_normal((count, len(self.free))) * np.repeat(WIDTHS, count // len(WIDTHS))[:, None]
 
     def scatter(self, count: int) -> Iterator[Array]:
-        """Seeming counterexamples among random points, the tamest first."""
-        values = self._values(self._draw(count))
-        yield from values[self.scores(values) > 0]
+        """Seeming counterexamples among random points, the tamest first. Rare admissible points are walked from."""
+        normals = self._draw(count)
+        values = self._values(normals)
+        scores = self.scores(values)
+        yield from values[scores > 0]
+        rare = np.flatnonzero((scores > INADMISSIBLE) & (scores <= 0))
+        if 0 < len(rare) < count // RARE:
+            yield from self._walk(
+                np.resize(normals[rare], (8, len(self.free))), np.resize(scores[rare], 8), GENERATIONS // 4
+            )
 
     def climb(self, count: int) -> Iterator[Array]:
         """Walks the most promising points toward failure. Admissible walks gather at the hypotheses' boundaries."""
@@ -88,8 +104,11 @@ class Sampler:
         scores = self.scores(self._values(normals))
         yield from self._values(normals[scores > 0][:4])
         best = np.argsort(-scores, kind="stable")[:CHAINS]
-        normals, scores, chains = normals[best], scores[best], np.arange(len(best))
-        for _ in range(GENERATIONS if self.free else 0):
+        yield from self._walk(normals[best], scores[best], GENERATIONS)
+
+    def _walk(self, normals: Array, scores: Array, generations: int) -> Iterator[Array]:
+        chains = np.arange(len(scores))
+        for _ in range(generations if self.free else 0):
             shape = (len(chains), MUTANTS, len(self.free))
             steps = self._random.standard_normal(shape) * np.exp(self._random.uniform(-3, 1.2, (*shape[:2], 1)))
             steps *= self._random.random(shape) < self._random.uniform(0.1, 1, (*shape[:2], 1))
@@ -110,25 +129,35 @@ class Sampler:
 
     def _inside(self, index: int, value: Fraction) -> bool:
         low, high, low_open, high_open = self._ends[index]
-        low, high = (Fraction(end.p, end.q) if end.is_finite else float(end) for end in (low, high))
         return low < value < high or (value == low and not low_open) or (value == high and not high_open)
+
+    def _options(self, index: int, value: float) -> list[Fraction]:
+        decade = [Fraction(10) ** round(math.log10(value))] if value > 0 else []
+        roundings = [rounded(value, digits) for digits in (1, 2, 3, 4, 6, 9, 12, 17)]
+        return [option for option in dict.fromkeys((*FAVOURITES, *decade, *roundings)) if self._inside(index, option)]
 
     def shorten(self, values: Array) -> list[Fraction]:
         """Replaces each value in turn by the plainest one that still seems to fail."""
         chosen = [Fraction(value) for value in values]
-        values = values.copy()
-        for index in [*range(len(values))] * 2:
-            if chosen[index] in FAVOURITES[:3]:
-                continue
-            value = values[index]
-            decade = [Fraction(10) ** round(math.log10(value))] if value > 0 else []
-            roundings = [rounded(value, digits) for digits in (1, 2, 3, 4, 6, 9, 12, 17)]
-            options = [option for option in (*FAVOURITES, *decade, *roundings) if self._inside(index, option)]
-            trial = np.tile(values, (len(options), 1))
-            trial[:, index] = options
-            failing = np.flatnonzero(self.scores(trial) > 0)
-            if len(failing):
-                chosen[index], values = options[failing[0]], trial[failing[0]]
+        for _ in range(2):
+            waiting = {
+                i: self._options(i, float(value)) for i, value in enumerate(chosen) if value not in FAVOURITES[:3]
+            }
+            while waiting:
+                changes = [(i, option) for i, options in waiting.items() for option in options]
+                alone = np.tile(np.array(chosen, dtype=float), (len(changes) + 1, 1))
+                for row, (i, option) in zip(alone[1:], changes, strict=True):
+                    row[i] = option
+                failing = compress(changes, self.scores(alone)[1:] > 0)
+                best = sorted(dict(list(failing)[::-1]).items())
+                # Each is good alone. As many are kept, from the first on, as are still good together.
+                together = np.tile(alone[0], (len(best) + 1, 1))
+                for k, (i, option) in enumerate(best, 1):
+                    together[k:, i] = option
+                kept = max(1, int(np.cumprod(self.scores(together)[1:] > 0).sum()))
+                for i, option in best[:kept]:
+                    chosen[i] = option
+                waiting = {i: waiting[i] for i, _ in best[kept:]}
         return chosen
 
     def exact(self, values: Sequence[Fraction]) -> dict[Symbol, Expr] | None:

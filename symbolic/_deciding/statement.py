@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from sympy import Expr, Interval, Symbol
@@ -16,10 +16,13 @@ from symbolic._deciding.conditions import Condition, Sign, all_of, by_shape, con
 from symbolic._display import ShownDecision
 
 
-def membership(value: Expr, interval: Interval) -> list[Condition]:
+@lru_cache(maxsize=1_024)
+def membership(value: Expr, interval: Interval) -> tuple[Condition, ...]:
     low, high, low_open, high_open = interval.args
     ends = [(low, NON_NEGATIVE, low_open), (high, NON_POSITIVE, high_open)]
-    return [Sign(value - end, signs & NON_ZERO if is_open else signs) for end, signs, is_open in ends if end.is_finite]
+    return tuple(
+        Sign(value - end, signs & NON_ZERO if is_open else signs) for end, signs, is_open in ends if end.is_finite
+    )
 
 
 @dataclass(frozen=True)

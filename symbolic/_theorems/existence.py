@@ -74,9 +74,8 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
             return counted
     with suppress(SymbolicError):
         reductions = [] if scope.selects_states else Reduction.all_of(scope)
-        for thorough in scope.efforts if reductions else ():
-            if decision := _Count(scope, count, reductions, thorough).decide():
-                return decision
+        if reductions and (decision := _Count(scope, count, reductions).decide()):
+            return decision
     if count != "some" and scope.thorough:  # where one kind of equilibrium exists, another may too
         for sample in islice(attempts(scope.statement(FALSE, ENDEMIC), thorough=False), MOST_SAMPLES):
             if sample.refuted and (counted := _counted(scope, count, sample.witness)).refuted:
@@ -91,7 +90,6 @@ class _Count:
     scope: Scope
     count: str
     reductions: list[Reduction]
-    thorough: bool
     proofs: list[Decision] = field(default_factory=list)
     refutation: Decision | None = None
 
@@ -107,7 +105,7 @@ class _Count:
         return False
 
     def decide(self) -> Decision | None:
-        (least, most), thorough, branches = COUNTS[self.count], self.thorough, self.reductions
+        (least, most), thorough, branches = COUNTS[self.count], self.scope.thorough, self.reductions
         if len(branches) > 1:
             branches = [branch for branch in branches if not self._proved(branch.none(thorough))]
         if least < 2:

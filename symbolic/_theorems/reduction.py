@@ -135,7 +135,7 @@ class Reduction:
         if len(self.coefficients) == 3:
             c, b, a = self.coefficients
             needs = [Sign(a * c, POSITIVE), Sign(a * b, NEGATIVE), Sign(b * b - 4 * a * c, POSITIVE)]
-            proof = together(self._at_roots([], need, thorough) for need in needs)
+            proof = self._at_roots([], all_of(needs), thorough)
             yield together([proof, self._admissible([], thorough)]) if proof.proved else proof
 
     def complete(self, thorough: bool) -> Decision:

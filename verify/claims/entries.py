@@ -21,6 +21,8 @@ from verify.digits import Digits
 from verify.formulas import Node, parse_formula, to_text
 
 MOST_NAMED = 4
+MOST_STATES_TO_RESTATE = 6
+"""In a larger model a formula that is proved right is not derived again just to be shown."""
 
 
 def has_digits(value: Expr, digits: Digits) -> Any:
@@ -108,11 +110,8 @@ def summary(case: Case, entries: Sequence[Entry], witness: Mapping[Symbol, Expr]
         if entry.digits:
             text = shown(approximate(entry.derived, witness), entry.digits.significant + 3).removeprefix("about ")
         else:
-            tree = (
-                entry.node
-                if entry.printed == entry.derived
-                else derived_tree(case.model, entry.derived, case.at, without=entry.node)
-            )
+            as_printed = entry.printed == entry.derived or len(case.model.states) > MOST_STATES_TO_RESTATE
+            tree = entry.node if as_printed else derived_tree(case.model, entry.derived, case.at, without=entry.node)
             text = to_text(tree) if tree else ""
         parts += [f"{entry.label} = {text}" if entry.label else text] if text else []
     return ", ".join(parts) or None

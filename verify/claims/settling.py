@@ -112,7 +112,7 @@ def settle(
         own = {*case.order_symbols, *(case.model.states if free_states else ())}
         always = deny(setting.where(values={s: v for s, v in decision.witness.items() if s in own})) if deny else None
         if always is None or always.refuted or always.outcome is Outcome.AMBIGUOUS:
-            reason = f"it fails for some values of {listed(missing)}, which the paper does not give"
+            reason = f"it cannot be checked without {listed(missing)}, which the paper does not give"
             return unverifiable(case, missing, reason), decision
         if not always.proved:
             return undecided(case, f"it fails for some values of {listed(missing)}, and perhaps for all"), decision
