@@ -137,7 +137,7 @@ class Search:
         tied = any(is_equation(part) and part.symbols().isdisjoint(statement.unknowns) for part in statement.given)
         if not long or tied or not statement.unknowns:
             return point
-        for digits in (1, 2, 3, 5):
+        for digits in (1, 2, 3, 5, 7, 9):
             values = parameters | {s: Rational(rounded(as_float(point[s]), digits)) for s in long}
             for other in points_at(statement, values) or ():
                 if witness := self._accepted(other):
