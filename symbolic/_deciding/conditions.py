@@ -186,14 +186,6 @@ def condition(given: Any) -> Condition:
     raise ModelError(f"expected a SymPy relation, got {given!r} of type {type(given).__name__}")
 
 
-def as_sympy(given: Condition) -> Any:
-    if isinstance(given, Junction):
-        return (sympy.And if given.every else sympy.Or)(*map(as_sympy, given.parts))
-    assert isinstance(given, Sign)
-    operator = next(name for name, signs in _OPERATORS.items() if signs == given.signs)
-    return sympy.Rel(given.expr, 0, operator, evaluate=False)
-
-
 def by_shape(given: Condition, shape: Shape) -> Condition:
     """The same condition wherever it is defined, less the parts that their shape settles."""
     if isinstance(given, Junction):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from symbolic import Model, Setting
 from verify.building import Translator, constant
@@ -95,6 +95,16 @@ class Case:
             for name in names_used(self.claim, self.definitions)
             if name in self.paper.undefined and name not in known
         ]
+
+    @property
+    def known_zeros(self) -> dict[Symbol, Expr]:
+        """The coordinates that are zero by definition. They split the Jacobian into blocks."""
+        return dict.fromkeys(self.model.infected, S.Zero) if self.at == "disease-free" else {}
+
+    @cached_property
+    def rate_symbols(self) -> frozenset[Symbol]:
+        """The states and parameters that stand in some equation."""
+        return frozenset().union(*(rate.free_symbols for rate in self.model.equations.values()))
 
     @property
     def mentions_states(self) -> bool:

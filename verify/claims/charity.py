@@ -29,9 +29,8 @@ def _with_model(case: Case, **changes: Any) -> Case:
 def _counters(case: Case) -> list[str]:
     """States such as cumulative deaths, which only grow and which nothing, the claim included, depends on."""
     model, claim = case.model, case.claim
-    read = set().union(*(rate.free_symbols for rate in model.equations.values()))
     named = {*names_used(claim, case.definitions), *(claim.printed if isinstance(claim.printed, dict) else ())}
-    idle = [s for s in model.states if s not in read and s not in model.infected and s.name not in named]
+    idle = [s for s in model.states if s not in case.rate_symbols and s not in model.infected and s.name not in named]
     return [s.name for s in idle if model.where().quickly().holds(compare(model.equations[s], ">=", 0)).proved]
 
 

@@ -39,14 +39,13 @@ def is_theorem(claim: Claim) -> bool:
 def at_paper_values(case: Case, readings: Readings, judge: Callable[[Case], Finding]) -> dict[str, str]:
     paper, found = case.paper, {}
     bases = {scenario.base for scenario in paper.scenarios.values()}
-    used = set().union(*(rate.free_symbols for rate in case.model.equations.values()))
     for name, scenario in paper.scenarios.items():
         own = paper.printed_models[scenario.model or case.claim.model]
         if own.equations != paper.printed_models[case.claim.model].equations:
             continue
         claim = replace(case.claim, scenario=name)
         cases = [one for reading in readings[name] for one in cases_of(paper, claim, reading, quick=True)]
-        if missing := cases[0].lacking(used):
+        if missing := cases[0].lacking(case.rate_symbols):
             if name not in bases:
                 found[name] = f"not known without {listed(missing)}"
             continue

@@ -23,7 +23,7 @@ NOT_ITS_CRITERION = (
 
 def _derived(case: Case, fabrizio: bool) -> list[Expr]:
     """Coefficients from x⁰ up. det(x(I − (1 − α)J) − αJ) is Σ cₖ xᵏ((1 − α)x + α)ⁿ⁻ᵏ."""
-    plain = case.model.characteristic_coefficients(at=_known(case), states=case.states)
+    plain = case.model.characteristic_coefficients(at=case.known_zeros, states=case.states)
     if not fabrizio:
         return list(plain)
     orders = {case.model.orders[state] for state in case.states or case.model.states}
@@ -34,11 +34,6 @@ def _derived(case: Case, fabrizio: bool) -> list[Expr]:
         Add(*(plain[k] * comb(n - k, m - k) * (1 - order) ** (m - k) * order ** (n - m) for k in range(m + 1)))
         for m in range(n + 1)
     ]
-
-
-def _known(case: Case) -> dict[Symbol, Expr]:
-    """The coordinates that are zero by definition. They split the Jacobian into blocks."""
-    return dict.fromkeys(case.model.infected, S.Zero) if case.at == "disease-free" else {}
 
 
 def _printed(case: Case, x: str) -> list[Expr]:

@@ -25,8 +25,7 @@ from verify.formulas import parse_formula, to_text
 
 
 def _coefficients(case: Case) -> tuple[Expr, ...]:
-    known = dict.fromkeys(case.model.infected, S.Zero) if case.at == "disease-free" else {}
-    return case.model.characteristic_coefficients(at=known)
+    return case.model.characteristic_coefficients(at=case.known_zeros)
 
 
 def _remainders(case: Case, values: Sequence[Expr]) -> list[Entry]:
@@ -110,9 +109,8 @@ def _unmatched(numbers: Sequence[Digits], spectrum: Sequence[Fraction]) -> list[
 
 def _judge_numbers(case: Case, found: Sequence[Digits | None]) -> Finding:
     nodes = case.claim.printed
-    used = set().union(*(rate.free_symbols for rate in case.model.equations.values()))
-    if case.lacking(used) or not all(found):
-        return _judge_with_gaps(case, found, used)
+    if case.lacking(case.rate_symbols) or not all(found):
+        return _judge_with_gaps(case, found)
     numbers = [number for number in found if number]
     spectra = _spectra(case)
     if spectra is None or (len(spectra) > 1 and case.at == "disease-free"):
@@ -152,15 +150,14 @@ def _judge_numbers(case: Case, found: Sequence[Digits | None]) -> Finding:
     return replace(refuted(case, {**case.values, **point}, reason, "differs"), derived=derived, differences=differences)
 
 
-def _judge_with_gaps(case: Case, numbers: Sequence[Digits | None], used: set[Symbol]) -> Finding:
+def _judge_with_gaps(case: Case, numbers: Sequence[Digits | None]) -> Finding:
     """Only the eigenvalues that are entries of the Jacobian can be matched without all of the values."""
-    known = dict.fromkeys(case.model.infected, S.Zero) if case.at == "disease-free" else {}
-    spare = [value for value in case.model.eigenvalues(at=known, partial=True) if not value.has(S.Half)]
+    spare = [value for value in case.model.eigenvalues(at=case.known_zeros, partial=True) if not value.has(S.Half)]
     for node, number in zip(case.claim.printed, numbers, strict=True):
         tests = ((v, has_digits(v, number) if number else compare(v, "=", case.read(node))) for v in spare)
         match = next((value for value, test in tests if case.setting().quickly().holds(test, at=case.at).proved), None)
         if match is None:
-            missing = case.lacking(used)
+            missing = case.lacking(case.rate_symbols)
             return unverifiable(case, missing) if missing else undecided(case, "it mixes rounded numbers with formulas")
         spare.remove(match)
     return confirmed(case, "each matches an eigenvalue that is known in closed form")
