@@ -14,7 +14,18 @@ from verify.causes.edits import REWRITING, Family, cancellations
 from verify.causes.floats import Array, Varied, fingerprint
 from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points
 from verify.causes.probes import FAILS, HOLDS, Facts, Part, Probe, probe_of, split_of, tested
-from verify.causes.sites import Edit, Site, claim_named, drives, edited, formula_at, reached, sites_under, with_formula
+from verify.causes.sites import (
+    Edit,
+    Site,
+    claim_named,
+    dependants,
+    drives,
+    edited,
+    formula_at,
+    reached,
+    sites_under,
+    with_formula,
+)
 from verify.causes.stock import families_at, paper_parts
 from verify.formulas import Node
 from verify.paper import Paper
@@ -65,6 +76,8 @@ class Screen:
         self.points = Points(paper)
         self._split = cache(partial(split_of, paper))
         self._harmless: dict[object, Varied] = {}
+        self.versions: tuple[Paper, ...] = (paper,)
+        """The paper before each edit too, since any of them may be taken back."""
 
     @staticmethod
     def of(paper: Paper, findings: Mapping[str, Finding]) -> Screen:
@@ -84,6 +97,7 @@ class Screen:
         """An edit that broke a claim before these were made is not tried again."""
         screen = Screen(edited(self.paper, edits), self.probes)
         screen._harmless, screen._known_parts = dict(self._harmless), self._known_parts
+        screen.versions = (*self.versions, screen.paper)
         return screen
 
     @cached_property
@@ -145,11 +159,12 @@ class Screen:
         own = site.section == "claims"
         probes = [p for p in self.probes if p.claim == site.owner] if own else self._reaching.get(site, [])
         moves = site.section == "scenarios" or drives(self.paper, site)
-        key = (site, formula_at(self.paper, site), frozenset(excused))
+        circular = dependants(self.versions, site)
+        key = (site, formula_at(self.paper, site), frozenset(excused), circular)
         failing = [probe for probe in probes if not self.holding.issuperset(probe.parts)]
         quick = all(probe.place.at != ENDEMIC for probe in failing)
         if fresh := (varied := self._harmless.get(key)) is None:
-            varied = Varied(key[1], [*more, *families_at(self.paper, site, self._known_parts)])
+            varied = Varied(key[1], [*more, *families_at(self.paper, site, self._known_parts, circular)])
             varied = varied.only(_smallest(varied, MOST_EDITS)) if len(varied) > MOST_EDITS else varied
         guards = [p for p in probes if p.place.at != ENDEMIC and p.claim not in excused and not own]
         if fresh or not quick:

@@ -15,6 +15,7 @@ from verify.causes.sites import (
     Edit,
     Site,
     claim_named,
+    dependants,
     drives,
     edited,
     formula_at,
@@ -84,16 +85,14 @@ class _Search:
         stated, more = self._stated(screen, site), []
         if stated:
             excused |= {claim.id for claim in self.paper.claims if not uses_equations(self.paper, claim)}
-            definitions = self.paper.printed_models[site.owner].definitions
             model = self.paper.printed_models[site.owner]
-            known = {*model.parameters, *model.equations, *definitions, *reached(model.order.values(), {})} - {
-                site.name
-            }
+            known = {*model.parameters, *model.equations, *model.definitions, *reached(model.order.values(), {})}
+            known -= dependants(screen.versions, site)
             derived = (d for part in stated for d in self.findings[part.claim].differences if d.printed == part.node)
             more = [
                 Family((), d.derived, REWRITING)
                 for d in derived
-                if d.derived and reached([d.derived], definitions) <= known
+                if d.derived and reached([d.derived], model.definitions) <= known
             ]
         fits = screen.fits(site, excused=excused, more=more)
         return [f for f in fits if f.edit not in self.barred and (not stated or not f.mends.isdisjoint(stated))]

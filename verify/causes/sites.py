@@ -105,6 +105,25 @@ def reached(formulas: Iterable[Node], definitions: Mapping[str, Node]) -> set[st
     return found
 
 
+def dependants(papers: Iterable[Paper], site: Site) -> frozenset[str]:
+    """An abbreviation's name, and those that use it in any version of the paper. It may not be defined through them."""
+    if site.path[0] != "definitions":
+        return frozenset()
+    users: dict[str, set[str]] = {}
+    for paper in papers:
+        heirs = {key: own for key, own in paper.printed_models.items() if own.written_by.get(site.path) == site.owner}  # type: ignore[arg-type]
+        tables = [*(own.definitions for own in heirs.values()), *(c.let for c in paper.claims if c.model in heirs)]
+        for name, formula in (entry for table in tables for entry in table.items()):
+            for used in names(formula):
+                users.setdefault(used, set()).add(name)
+    found, waiting = {site.name}, [site.name]
+    while waiting:
+        new = users.get(waiting.pop(), set()) - found
+        found |= new
+        waiting += new
+    return frozenset(found)
+
+
 def driving_names(model: PrintedModel) -> set[str]:
     return reached(model.equations.values(), model.definitions)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from verify.causes.edits import HOLE, Family, Stock, families, misprints
 from verify.causes.sites import Site, claim_named, drives, formula_at, reached, takes_derivative
@@ -17,7 +17,7 @@ LONGEST_PART = 40
 """In nodes. A longer part is not lost by a slip of the pen."""
 
 
-def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str], list[str]]:
+def _in_scope(paper: Paper, site: Site, circular: Collection[str]) -> tuple[list[str], list[str], list[str]]:
     """The names that the formula may use, and the states and the orders among them."""
     claim = claim_named(paper, site.owner) if site.section == "claims" else None
     model = paper.printed_models[claim.model if claim else site.owner]
@@ -28,8 +28,8 @@ def _in_scope(paper: Paper, site: Site) -> tuple[list[str], list[str], list[str]
         states = [state for state in states if state not in model.infected and not written.isdisjoint(states)]
     if site.path[0] == "definitions" and reached([Name(site.name)], definitions).isdisjoint(states):
         states = []  # an abbreviation for a constant stays one
-    barred = {*paper.undefined, *(set(model.equations) - set(states))}
-    barred |= {site.name} if site.path[0] in ("definitions", "let") else set()
+    barred = {*paper.undefined, *circular, *(set(model.equations) - set(states))}
+    barred |= {site.name} if site.path[0] == "let" else set()
     usable = [
         name
         for name in definitions
@@ -63,8 +63,8 @@ def paper_parts(paper: Paper) -> dict[Node, frozenset[str]]:
     }
 
 
-def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> Stock:
-    scope, states, orders = _in_scope(paper, site)
+def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]], circular: Collection[str]) -> Stock:
+    scope, states, orders = _in_scope(paper, site, circular)
     own, allowed = [Name(name) for name in scope], set(scope)
     parts = [part for part, used in known.items() if used and used <= allowed]
     powers = [part for part in parts if isinstance(part, Power) and isinstance(part.base, Name)][:MOST_OF_A_SORT]
@@ -101,9 +101,10 @@ def other_values(paper: Paper, site: Site) -> list[Node]:
     return [value for value in dict.fromkeys([*same, *beside]) if value != formula_at(paper, site)]
 
 
-def families_at(paper: Paper, site: Site, known: dict[Node, frozenset[str]]) -> list[Family]:
+def families_at(paper: Paper, site: Site, known: dict[Node, frozenset[str]], circular: Collection[str]) -> list[Family]:
+    """No edit brings in one of the ``circular`` names."""
     formula = formula_at(paper, site)
     if site.section != "scenarios":
-        return families(formula, _stock(paper, site, known))
+        return families(formula, _stock(paper, site, known, circular))
     own = [Family((), HOLE, 1.2, misprints(formula))] if isinstance(formula, Number) else families(formula, Stock())
     return [family for family in (Family((), HOLE, 1.1, other_values(paper, site)), *own) if family.fillers]

@@ -3,7 +3,7 @@ import pytest
 from verify.auditing import audit
 from verify.reading import loads
 
-# Every claim here was derived by hand from the equations: R₀ = 10·0.002·0.2/(0.02·0.22·0.17) = 5.3476.
+# Every claim here follows from the equations: R₀ = 10·0.002·0.2/(0.02·0.22·0.17) = 5.3476.
 SEIR = """# A made-up paper.
 format = 1
 

@@ -4,6 +4,7 @@ from verify import auditing
 from verify.audit import Severity, Verdict
 from verify.formulas import to_text
 from verify.formulas.tree import children
+from verify.mending import mended_text
 from verify.reading import loads
 from verify.steps import StepError, run_here
 
@@ -266,3 +267,41 @@ def test_every_refutation_names_an_erratum_after_a_bug(checked, monkeypatch):
     audit = checked("gamma*I - mu*R", "gamma*I - d*R", run=run_here)
     assert audit.unfinished[0].internal_error
     assert [erratum.explains for erratum in audit.errata] == [(finding.id,) for finding in audit.refuted] != []
+
+
+TWO_STRAINS = """
+format = 1
+[paper]
+id = "strains"
+[models.main]
+infected = ["I1", "I2"]
+[models.main.equations]
+S = "Lambda - b1*S*I1 - b2*S*I2 - mu*S"
+I1 = "b1*S*I1 - (mu + g1)*I1"
+I2 = "b2*S*I2 - (mu + g2)*I2"
+[models.main.definitions]
+R1 = "b1*Lambda/(mu*(mu + g1))"
+R2 = "b2*Lambda/(mu*(mu + g2))"
+"""
+
+
+def test_two_edits_never_define_abbreviations_through_each_other():
+    wrong = claim("sum", "reproduction_number", printed='"R1 + R2"') + claim(
+        "first", "reproduction_number", printed='"R1"'
+    )
+    right = claim("largest", "reproduction_number", printed='"max(R1, R2)"')
+    audit = auditing.audit(loads(TWO_STRAINS + right + wrong), cross_check=False)
+    assert not audit.unfinished
+    assert len(loads(mended_text(audit)).claims) == 3  # reading refuses a cycle
+    assert audit["largest"].mended is Verdict.CONFIRMED
+
+
+def test_an_edit_is_not_circular_in_a_variant():
+    """In the main model `k` could stand in R1, but the variant defines it through R1."""
+    text = TWO_STRAINS.replace('R1 = "b1*', 'k = "mu + g1"\nR1 = "b2*')
+    text += '[models.other]\nvariant_of = "main"\n[models.other.definitions]\nk = "R1 + 1"\n'
+    for model in ("main", "other"):
+        text += claim(model, "reproduction_number", model=f'"{model}"', printed='"max(R1, R2)"')
+    audit = auditing.audit(loads(text), cross_check=False)
+    assert not audit.unfinished
+    assert corrections(audit) == {"models.main.definitions.R1": "b1*Lambda/(mu*(mu + g1))"}
