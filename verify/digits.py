@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from fractions import Fraction
+from functools import cached_property
 
 from verify.formulas.tree import Neg, Node, Number
 
@@ -20,11 +21,11 @@ class Digits:
         sign, bare = ("-", node.operand) if isinstance(node, Neg) else ("", node)
         return Digits(sign + bare.text, tolerance or Fraction(0)) if isinstance(bare, Number) else None
 
-    @property
+    @cached_property
     def value(self) -> Fraction:
         return Fraction(self.text)
 
-    @property
+    @cached_property
     def unit(self) -> Fraction:
         """One in the last digit. A plain ``0`` has none: it is exact."""
         exponent = int(Decimal(self.text).as_tuple().exponent)
@@ -39,14 +40,14 @@ class Digits:
         """Whether, as a parameter's value, it may stand for a longer one."""
         return "." in self.text and self.significant >= 3
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[Fraction, Fraction]:
         size = abs(self.value)
         near = min(size - self.unit / 2, size * (1 - self.tolerance)) if size else -self.unit
         far = max(size + self.unit, size * (1 + self.tolerance))
         return (near, far) if self.value >= 0 else (-far, -near)
 
-    @property
+    @cached_property
     def open_ends(self) -> tuple[bool, bool]:
         """A value that is the next number up, exactly, cuts to that number."""
         return tuple(bool(self.unit) and abs(end) == abs(self.value) + self.unit for end in self.bounds)  # type: ignore[return-value]

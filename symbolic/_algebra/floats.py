@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 import sympy
@@ -30,18 +30,37 @@ def as_float(constant: Expr) -> float:
         return np.nan
 
 
+@lru_cache(maxsize=4_096)
+def _constant(expr: Expr) -> Array:
+    value = np.array(as_float(expr))
+    value.flags.writeable = False
+    return value
+
+
 class Floats:
     """Values at ``count`` points; an undefined one is NaN. Use it under ``np.errstate(all="ignore")``."""
 
     def __init__(self, columns: Mapping[Symbol, Array], count: int) -> None:
         self.count = count
         self._known: dict[Expr, Array] = dict(columns)
+        self._leans: dict[Expr, Array] = {}
 
     def define(self, symbol: Symbol, column: Array) -> None:
         self._known[symbol] = column
 
     def __call__(self, expr: Expr) -> Array:
-        return np.broadcast_to(self._value(expr), self.count)
+        value = self._value(expr)
+        return value if value.ndim else np.full(self.count, value)
+
+    def lean(self, expr: Expr) -> Array:
+        """The logarithm of what a sum's positive terms come to over its negative ones, cut off at ±30."""
+        if expr not in self._leans:
+            terms = np.array([self(term) for term in expr.args]) if expr.is_Add else self(expr)[None]
+            gains, losses = np.add.reduce(np.maximum(terms, 0)), np.add.reduce(np.maximum(-terms, 0))
+            lean = np.minimum(np.maximum(np.log(gains) - np.log(losses), -30), 30)
+            lean[gains == losses] = 0
+            self._leans[expr] = lean + 0 * (gains + losses)  # NaN, if a term is not finite
+        return self._leans[expr]
 
     def matrices(self, rows: Sequence[Sequence[Expr]]) -> Array:
         stack = np.zeros((self.count, len(rows), len(rows)))
@@ -59,7 +78,7 @@ class Floats:
 
     def _compute(self, expr: Expr) -> Array:
         if not symbols_of(expr):
-            return np.array(as_float(expr))
+            return _constant(expr)
         if isinstance(expr, RealRoot):
             return self._root(expr)
         values = [self._value(arg) for arg in expr.args]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from flint.utils.flint_exceptions import DomainError
 from sympy import Add, Expr, Mul, Rational
 
@@ -16,6 +16,7 @@ from symbolic._errors import OutOfReachError, UndefinedError
 Polynomial = Any
 """A ``flint.fmpq_mpoly``."""
 
+SHORT = 30
 MOST_TERMS = 150_000
 MOST_TERMS_FOR_GCD = 20
 MOST_TERMS_TO_FACTOR = 3_000
@@ -29,6 +30,12 @@ class Ratio(NamedTuple):
 
 def rational(number: Any) -> Rational:
     return Rational(int(number.p), int(number.q))
+
+
+def is_one_sided(polynomial: Polynomial) -> bool:
+    """Whether its terms, of which there must be some, all have one sign."""
+    positive = polynomial.leading_coefficient().p > 0
+    return all((polynomial.coefficient(i).p > 0) == positive for i in range(len(polynomial) - 1, 0, -1))
 
 
 class Factor:
@@ -45,7 +52,7 @@ class Factor:
 
     @cached_property
     def has_positive_terms_only(self) -> bool:
-        return min(self.polynomial.coeffs()) > 0
+        return is_one_sided(self.polynomial)
 
     def vanishes_with(self, variables: frozenset[int]) -> bool:
         """Whether it is zero once all of ``variables`` are."""
@@ -62,6 +69,25 @@ class Factored(NamedTuple):
     factors: tuple[tuple[Factor, int], ...]
 
 
+def _irreducible_factors(polynomial: Polynomial, degrees: Mapping[int, int]) -> list[tuple[Polynomial, int]]:
+    """A polynomial is irreducible if its coefficients in x share nothing, and it is irreducible in x at some point.
+
+    Most large ones are, once what those coefficients share is taken out, and FLINT is slow to find that out.
+    """
+    if len(polynomial) > SHORT:
+        x = min(degrees, key=degrees.__getitem__)
+        parts, rest = [], polynomial
+        while not rest.is_zero():
+            parts.append(rest.subs({x: 0}))
+            rest = rest.derivative(x) / len(parts)
+        point = [(17 * i * i + 5) % 101 + 2 for i in range(polynomial.context().nvars())]
+        image = fmpq_poly([part(*point) for part in parts])
+        if [(part.degree(), times) for part, times in image.factor()[1]] == [(degrees[x], 1)]:
+            common = reduce(lambda left, right: left if left.is_one() else left.gcd(right), sorted(parts, key=len))
+            return [*common.factor()[1], (polynomial / common, 1)]
+    return polynomial.factor()[1]
+
+
 class Ring:
     """Polynomials in ``count`` variables. Work is counted in operations on terms, so that results repeat."""
 
@@ -71,7 +97,8 @@ class Ring:
         self.one = self._context.constant(1)
         self.work_left = work
         self._factors: dict[tuple[Any, ...], list[weakref.ref[Factor]]] = {}
-        self._factored: dict[Factor, Factored] = {}
+        self._factored: dict[Factor, tuple[tuple[Factor, int], ...]] = {}
+        self._variables: dict[int, Factor] = {}
 
     def constant(self, number: Any) -> Polynomial:
         return self._context.constant(fmpq(number.numerator, number.denominator))
@@ -116,8 +143,9 @@ class Ring:
             raise UndefinedError("a denominator is zero")
         if top.is_zero():
             return Ratio(top, self.one)
-        if min(len(top), len(bottom)) > MOST_TERMS_FOR_GCD:
-            return self._cancelled(top, bottom)
+        if min(len(top), len(bottom)) > 1 and max(len(top), len(bottom)) > MOST_TERMS_FOR_GCD:
+            turned = len(top) <= MOST_TERMS_FOR_GCD
+            return Ratio(*self._cancelled(bottom, top)[::-1]) if turned else self._cancelled(top, bottom)
         common = self._gcd(top, bottom)
         return Ratio(top, bottom) if common is self.one else Ratio(top / common, bottom / common)
 
@@ -187,11 +215,12 @@ class Ring:
 
     def coefficients(self, polynomial: Polynomial, variable: int) -> list[Polynomial]:
         """Those of 1, x, x², …"""
-        found = []
-        while not polynomial.is_zero():
+        found: list[Polynomial] = []
+        while not polynomial.is_zero():  # Taylor's formula, which is quicker than dividing by x
             self.spend(2 * len(polynomial))
-            found.append(polynomial.subs({variable: 0}))
-            polynomial = (polynomial - found[-1]) / self.variables[variable]
+            slope = polynomial.derivative(variable)
+            found.append(polynomial if slope.is_zero() else polynomial.subs({variable: 0}))
+            polynomial = slope / len(found) if len(found) > 1 else slope
         return found or [polynomial]
 
     def compose(self, polynomial: Polynomial, variable: int, value: Ratio) -> tuple[Polynomial, int]:
@@ -214,7 +243,8 @@ class Ring:
 
     def keep(self, polynomial: Polynomial) -> Factor:
         """The one `Factor` that is a constant multiple of this polynomial."""
-        polynomial = polynomial / polynomial.leading_coefficient()
+        if (leading := polynomial.leading_coefficient()) != 1:
+            polynomial = polynomial / leading
         degrees = tuple(map(int, polynomial.degrees()))
         similar = self._factors.setdefault((len(polynomial), degrees), [])
         for reference in similar:
@@ -236,25 +266,40 @@ class Ring:
         if polynomial.is_constant():
             return Factored(sign, ())
         self.spend(10 * len(polynomial) + 300)
-        whole = self.keep(polynomial)
-        if whole not in self._factored:
-            self._factored[whole] = Factored(1, tuple(self._split(whole)))
-        return Factored(sign, self._factored[whole].factors)
+        if len(polynomial) == 1:
+            return Factored(sign, self._powers(polynomial))
+        return Factored(sign, self._factors_of(self.keep(polynomial)))
 
-    def _split(self, whole: Factor) -> list[tuple[Factor, int]]:
-        content = whole.polynomial.term_content()
-        found = [(self.keep(self.variables[i]), int(degree)) for i, degree in enumerate(content.degrees()) if degree]
-        rest = whole.polynomial / content
-        if rest.is_constant():
-            return found
-        if 1 in (degrees := rest.degrees()):  # then only what its two coefficients share can split off
-            common = self._gcd(*self.coefficients(rest, degrees.index(1)))
-            return [*found, *self.factor(common).factors, (self.keep(rest / common), 1)]
-        if len(rest) > MOST_TERMS_TO_FACTOR or rest.total_degree() > MOST_DEGREE_TO_FACTOR:
-            return [*found, (self.keep(rest), 1)]
-        self.spend(200 * len(rest))
-        parts = [(self.keep(part), int(times)) for part, times in rest.factor()[1]]
-        return found + sorted(parts, key=lambda part: (part[0].size, tuple(part[0].degrees.items())))
+    def variable(self, index: int) -> Factor:
+        if index not in self._variables:
+            self._variables[index] = self.keep(self.variables[index])
+        return self._variables[index]
+
+    def _powers(self, term: Polynomial) -> tuple[tuple[Factor, int], ...]:
+        return tuple((self.variable(i), int(degree)) for i, degree in enumerate(term.monomial(0)) if degree)
+
+    def _split(self, whole: Factor) -> Iterable[tuple[Factor, int]]:
+        polynomial, size = whole.polynomial, whole.size
+        if not (content := polynomial.term_content()).is_constant():
+            rest = self.keep(polynomial / content)
+            return (*self._powers(content), *self._factors_of(rest))
+        if linear := [variable for variable, degree in whole.degrees.items() if degree == 1]:
+            # Only what its two coefficients share can split off, and the shorter one is, the sooner that is found.
+            variable = max(linear, key=lambda variable: abs(2 * len(polynomial.derivative(variable)) - size))
+            common = self._gcd(*self.coefficients(polynomial, variable))
+            if common.is_constant():
+                return [(whole, 1)]
+            return [*self.factor(common).factors, (self.keep(polynomial / common), 1)]
+        if size > MOST_TERMS_TO_FACTOR or polynomial.total_degree() > MOST_DEGREE_TO_FACTOR:
+            return [(whole, 1)]
+        self.spend(200 * size)
+        parts = [(self.keep(part), int(times)) for part, times in _irreducible_factors(polynomial, whole.degrees)]
+        return sorted(parts, key=lambda part: (part[0].size, tuple(part[0].degrees.items())))
+
+    def _factors_of(self, whole: Factor) -> tuple[tuple[Factor, int], ...]:
+        if whole not in self._factored:
+            self._factored[whole] = tuple(self._split(whole))
+        return self._factored[whole]
 
     def expression(self, polynomial: Polynomial, meanings: Sequence[Expr]) -> Expr:
         """The polynomial in SymPy, expanded, with ``meanings`` for the variables."""

@@ -76,16 +76,13 @@ class Sign(Condition):
         return bool(BY_SIGN[reals.sign(self.expr)] & self.signs)
 
     def margin(self, floats: Floats) -> Array:
-        terms = np.array([floats(term) for term in sympy.Add.make_args(self.expr)])
-        gains, losses = np.maximum(terms, 0).sum(axis=0), np.maximum(-terms, 0).sum(axis=0)
-        lean = np.where(gains == losses, 0, np.clip(np.log(gains) - np.log(losses), -30, 30))
-        lean = np.where(np.isfinite(gains + losses), lean, np.nan)
+        lean = floats.lean(self.expr)
         if self.signs in (ZERO, NON_ZERO):
             return NOISE - abs(lean) if self.signs == ZERO else abs(lean) - 100 * NOISE
         if self.signs in (0, ANY):
             return lean * 0 + (30 if self.signs else -30)
         lean = lean if self.signs & POSITIVE else -lean
-        return np.where((lean == 0) & bool(self.signs & ZERO), 1.0, lean - NOISE)
+        return np.where(lean == 0, 1.0, lean - NOISE) if self.signs & ZERO else lean - NOISE
 
 
 @dataclass(frozen=True)

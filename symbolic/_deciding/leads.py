@@ -6,6 +6,7 @@ a vertex of the Newton polytope at which the wanted terms dominate.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -59,12 +60,15 @@ def _point(system: System, values: list[Expr], symbols: list[Symbol]) -> dict[Sy
     return {symbol: at(system.coordinates.values[symbol]) for symbol in symbols}
 
 
-def _terms(factor: Factor, side: int) -> tuple[Array, Array, np.ndarray]:
+def _terms(factor: Factor, side: int) -> list[tuple[Array, Array]]:
+    """The exponents and the logarithms of the sizes: of the terms with the wanted sign, and of the others."""
     coefficients = factor.polynomial.coeffs()
-    sizes = np.array([(abs(c.p).bit_length() - c.q.bit_length()) * np.log(2) for c in coefficients])
-    moderate = abs(sizes) < 600
-    sizes[moderate] = [np.log(abs(int(c.p) / int(c.q))) for c, ok in zip(coefficients, moderate, strict=True) if ok]
-    return np.array(factor.polynomial.monoms(), dtype=float), sizes, np.array([side * c > 0 for c in coefficients])
+    sizes = np.array([math.log(abs(int(c.p))) - math.log(int(c.q)) for c in coefficients])
+    powers, helpful = (
+        np.array(factor.polynomial.monoms(), dtype=float),
+        np.array([side * c.p > 0 for c in coefficients]),
+    )
+    return [(np.ascontiguousarray(powers[chosen].T), sizes[chosen]) for chosen in (helpful, ~helpful)]
 
 
 def _walk(system: System) -> Iterator[Array]:
@@ -76,12 +80,14 @@ def _walk(system: System) -> Iterator[Array]:
     points = random.standard_normal((WALKS, len(system.ring.variables))) * np.linspace(0.5, 4, WALKS)[:, None]
     for _ in range(STEPS):
         margins, slopes = np.zeros((len(wanted), WALKS)), np.zeros((len(wanted), *points.shape))
-        for k, (powers, sizes, helpful) in enumerate(polynomials):
-            for side, chosen in ((1, helpful), (-1, ~helpful)):
-                logs = points @ powers[chosen].T + sizes[chosen]
-                weights = np.exp(logs - logs.max(axis=1, keepdims=True))
-                margins[k] += side * (logs.max(axis=1) + np.log(weights.sum(axis=1)))
-                slopes[k] += side * (weights @ powers[chosen]) / weights.sum(axis=1, keepdims=True)
+        for k, halves in enumerate(polynomials):
+            for side, (powers, sizes) in zip((1, -1), halves, strict=True):
+                logs = points @ powers + sizes
+                largest = logs.max(axis=1, keepdims=True)
+                weights = np.exp(logs - largest)
+                total = weights.sum(axis=1, keepdims=True)
+                margins[k] += side * (largest + np.log(total))[:, 0]
+                slopes[k] += side * (weights @ powers.T) / total
         if (margins.min(axis=0) > 1e-3).any():
             yield from sorted(points[margins.min(axis=0) > 1e-3], key=lambda point: abs(point).max())[:2]
             return

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 import numpy as np
+from highspy import Highs, HighsModelStatus
 
 from symbolic._algebra.polynomials import Factor, Ring
 from symbolic._deciding.rules import Means
@@ -20,33 +21,30 @@ def find_means(ring: Ring, factor: Factor, side: int, multiplier: int) -> Means 
         return None
     polynomial = side * factor.polynomial * total**multiplier
     ring.spend(300 * len(polynomial))
-    monomials = np.array(polynomial.monoms(), dtype=int)
+    if polynomial(*[1] * len(ring.variables)) < 0:
+        return None
     exact = [Fraction(int(c.p), int(c.q)) for c in polynomial.coeffs()]
     scale = min(map(abs, exact))
-    if sum(exact) < 0 or max(map(abs, exact)) > 10**9 * scale:
+    if max(map(abs, exact)) > 10**9 * scale:
         return None
+    monomials = np.array(polynomial.monoms(), dtype=int)
     coefficients = np.array([float(c / scale) for c in exact])
     gains, losses = np.flatnonzero(coefficients > 0), np.flatnonzero(coefficients < 0)
-    pairs = [(k, gain) for k, loss in enumerate(losses) for gain in _usable(monomials, gains, int(loss))]
-    if len({k for k, _ in pairs}) < len(losses) or not 0 < len(pairs) <= MOST_WEIGHTS:
+    pairs: list[tuple[int, int]] = []
+    for k, loss in enumerate(losses):
+        usable = _usable(monomials, gains, int(loss))
+        pairs += ((k, gain) for gain in usable.tolist())
+        if not len(usable) or len(pairs) > MOST_WEIGHTS:
+            return None
+    if not pairs:
         return None
     ring.spend(200 * len(pairs))
-
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array
-
     which, term = np.array(pairs).T
-    columns, width = np.arange(len(pairs)), monomials.shape[1] + 1
-    offsets = np.column_stack([np.ones(len(pairs)), monomials[term] - monomials[losses[which]]])
-    rows = which[:, None] * width + np.arange(width)
-    balance = coo_array((offsets.ravel(), (rows.ravel(), np.repeat(columns, width))), (len(losses) * width, len(pairs)))
-    wanted = np.zeros(len(losses) * width)
-    wanted[::width] = -coefficients[losses]
-    spent = coo_array((np.ones(len(pairs)), (term, columns)), (len(monomials), len(pairs)))
-    found = linprog(np.zeros(len(pairs)), spent, np.maximum(coefficients, 0), balance, wanted, method="highs-ds")
-    if not found.success:
+    columns = np.arange(len(pairs))
+    found = _weights(coefficients, monomials[term] - monomials[losses[which]], term, which, losses)
+    if found is None:
         return None
-    weights = [Fraction(weight).limit_denominator(5_000) * scale for weight in found.x]
+    weights = [Fraction(weight).limit_denominator(5_000) * scale if weight else Fraction(0) for weight in found]
     circuits = tuple(
         (
             tuple(monomials[loss].tolist()),
@@ -55,6 +53,30 @@ def find_means(ring: Ring, factor: Factor, side: int, multiplier: int) -> Means 
         for k, loss in enumerate(losses)
     )
     return Means(factor, side, multiplier, circuits)
+
+
+def _weights(
+    coefficients: np.ndarray, offsets: np.ndarray, term: np.ndarray, which: np.ndarray, losses: np.ndarray
+) -> list[float] | None:
+    """Weight i goes from ``term[i]`` to ``losses[which[i]]``, whose exponents differ by ``offsets[i]``.
+
+    No term gives more than it has. What a negative term gets adds up to its size, and is centred on it.
+    """
+    count, width = len(term), offsets.shape[1] + 1
+    wanted = np.zeros(len(losses) * width)
+    wanted[::width] = -coefficients[losses]
+    low, high = (np.concatenate([ends, wanted]) for ends in (0 * coefficients, np.maximum(coefficients, 0)))
+    rows = np.column_stack([term, len(coefficients) + which[:, None] * width + np.arange(width)])
+    entries = np.column_stack([np.ones((count, 2)), offsets])
+    used, zeros = entries != 0, np.zeros(count)
+    starts = np.cumsum(used.sum(axis=1)) - used.sum(axis=1)
+    solver = Highs()
+    solver.silent()
+    solver.setOptionValue("solver", "simplex")  # a vertex has short fractions
+    solver.addRows(len(low), low, high, 0, np.zeros(0, dtype=np.int32), np.zeros(0, dtype=np.int32), np.zeros(0))
+    solver.addCols(count, zeros, zeros, zeros + np.inf, used.sum(), starts, rows[used], entries[used])
+    solver.run()
+    return solver.getSolution().col_value if solver.getModelStatus() == HighsModelStatus.kOptimal else None
 
 
 def _usable(monomials: np.ndarray, gains: np.ndarray, loss: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from symbolic._algebra.polynomials import Factor, Polynomial
+from symbolic._algebra.polynomials import Factor, Polynomial, is_one_sided
 from symbolic._algebra.signs import ANY, NEGATIVE, NON_ZERO, POSITIVE, ZERO, times
 from symbolic._deciding.rules import Cap, Rule, Solve, Split
 from symbolic._deciding.system import Formula, Group, Product, System
@@ -26,10 +26,9 @@ class Pivot(NamedTuple):
 
 
 def _lean(polynomial: Polynomial) -> int:
-    coefficients = polynomial.coeffs()
-    if not coefficients:
+    if polynomial.is_zero():
         return ZERO
-    return POSITIVE if min(coefficients) > 0 else NEGATIVE if max(coefficients) < 0 else ANY
+    return ANY if not is_one_sided(polynomial) else POSITIVE if polynomial.leading_coefficient() > 0 else NEGATIVE
 
 
 def factors_in(formulas: Sequence[Formula]) -> Iterator[Factor]:
@@ -96,7 +95,7 @@ def split_to_sign(system: System, factors: Sequence[tuple[Factor, int]], *, zero
 def split_on_variable(system: System, factor: Factor) -> Split | None:
     """For positive terms that add up to zero: is one of their variables zero?"""
     variables = sorted(system.may_vanish.intersection(factor.degrees))
-    return split_to_sign(system, [(system.ring.keep(system.ring.variables[v]), 1) for v in variables])
+    return split_to_sign(system, [(system.ring.variable(v), 1) for v in variables])
 
 
 def rule_for(system: System, pivot: Pivot) -> Rule | None:
@@ -118,5 +117,5 @@ def rule_for(system: System, pivot: Pivot) -> Rule | None:
     if times(of_rest, of_slope) != NEGATIVE:
         return Solve(factor, variable) if not of_slope & signs else None  # no value of the variable can meet the fact
     if variable in system.may_vanish:
-        return Split(ring.keep(ring.variables[variable]), ZERO)
+        return Split(ring.variable(variable), ZERO)
     return Cap(factor, variable)

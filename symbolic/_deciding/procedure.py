@@ -12,11 +12,12 @@ from symbolic._algebra.reals import Reals
 from symbolic._deciding.checker import Certificate, Grain, loose_sums
 from symbolic._deciding.conditions import FALSE, TRUE, all_of, conjuncts, is_algebraic, is_equation
 from symbolic._deciding.prover import Prover
+from symbolic._deciding.racing import Entrant, race
 from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._deciding.witnesses import Search, points_at
 from symbolic._errors import OutOfReachError, UndefinedError
 
-QUICK_WORK, THOROUGH_WORK = 1_500_000, 16_000_000
+GLANCE, QUICK_WORK, THOROUGH_WORK = 60_000, 1_500_000, 16_000_000
 MANY_SUMS = MANY_UNKNOWNS = 4
 
 Efforts = tuple[bool, ...]
@@ -28,9 +29,9 @@ VACUOUS = Decision(Outcome.VACUOUS, "no admissible values meet its conditions, s
 UNTESTED = Decision(Outcome.UNKNOWN, "no values were found that meet its conditions", failure="untested")
 
 
-def decide(statement: Statement, *, thorough: bool = True) -> Decision:
+def decide(statement: Statement, *, thorough: bool = True, shorten: bool = True) -> Decision:
     """A statement that has nothing to hold of is vacuous, never proved."""
-    decision = _decide(statement, thorough, True)
+    decision = _decide(statement, thorough, shorten)
     if decision.refuted:
         return decision
     some = prove(statement.concluding(FALSE), thorough=thorough)
@@ -129,15 +130,15 @@ def _cheap(statement: Statement, search: Search) -> Iterator[Certificate | Point
     yield from search.quick()
     rarely_proved = statement.conclusion == FALSE or not is_algebraic(statement.conclusion)
     yield from search.wider() if rarely_proved else ()
-    if not is_algebraic(statement.conclusion):
+    if not is_algebraic(statement.conclusion) or (rarely_proved and search.has_found):
         return
-    relaxed = [Prover(statement, grain) for grain in _relaxations(statement)]
-    yield from filter(None, (prover.search(QUICK_WORK, range(1)) for prover in relaxed))
+    relaxed = [Entrant(statement, grain, QUICK_WORK, range(1)) for grain in _relaxations(statement)]
+    whole = Entrant(statement, Grain.FINE, QUICK_WORK, range(2))
+    yield from race([*relaxed, whole], until=GLANCE)
     yield from chain(search.wider(), search.wider()) if relaxed and not rarely_proved else ()
-    prover = Prover(statement)
-    yield from filter(None, [prover.search(QUICK_WORK, range(2))])
+    yield from race([*relaxed, whole])
     for fixed, case in search.cases:
-        own = Prover(case) if fixed else prover
+        own = Prover(case) if fixed else whole.prover
         if fixed:
             own.search(QUICK_WORK, range(1))
         yield from search.from_cases(own, fixed)

@@ -21,10 +21,12 @@ from symbolic._errors import SymbolicError
 
 WIDTHS = (0.7, 1.5, 3.0, 6.0)
 """Standard deviations of the logarithms of the values tried."""
-FAVOURITES = tuple(Fraction(text) for text in ("1", "2", "1/2", "10", "1/10", "5", "1/5", "9/10", "100", "1/100"))
+FAVOURITES = (1.0, 2.0, 0.5, 10.0, 0.1, 5.0, 0.2, 0.9, 100.0, 0.01)
 RARE = 100
 INADMISSIBLE = -100.0
 CHAINS, MUTANTS, GENERATIONS = 24, 16, 60
+
+Ends = tuple[float, float, bool, bool]
 
 
 def rounded(value: float, digits: int) -> Fraction:
@@ -32,19 +34,30 @@ def rounded(value: float, digits: int) -> Fraction:
 
 
 @lru_cache(maxsize=256)
-def _ends(interval: Interval) -> tuple[Fraction | float, Fraction | float, bool, bool]:
-    low, high = (Fraction(end.p, end.q) if end.is_finite else float(end) for end in interval.args[:2])
-    return low, high, bool(interval.left_open), bool(interval.right_open)
+def _ends(interval: Interval) -> Ends:
+    low, high, low_open, high_open = interval.args
+    return float(low), float(high), bool(low_open), bool(high_open)
 
 
-def _spread(normal: Array, interval: Interval) -> Array:
+def _spread(normal: Array, low: float, high: float) -> Array:
     """Maps the real line onto an interval, logarithmically near each end."""
-    low, high = map(float, _ends(interval)[:2])
     if math.isfinite(low) and math.isfinite(high):
         return low + (high - low) / (1 + np.exp(-normal))
     if math.isfinite(low) or math.isfinite(high):
         return low + np.exp(normal) if math.isfinite(low) else high - np.exp(normal)
     return np.sinh(normal)
+
+
+def _options(ends: Ends, value: float) -> list[float]:
+    """Plainer values than this one within the ends, the plainest first. Each stands for its shortest decimal."""
+    low, high, low_open, high_open = ends
+    decade = [float(f"1e{round(math.log10(value))}")] if value > 0 else []
+    roundings = [float(f"{value:.{digits - 1}e}") for digits in (1, 2, 3, 4, 6, 9, 12, 17)]
+    return [
+        option
+        for option in dict.fromkeys((*FAVOURITES, *decade, *roundings))
+        if low < option < high or (option == low and not low_open) or (option == high and not high_open)
+    ]
 
 
 class Sampler:
@@ -56,6 +69,9 @@ class Sampler:
         self.count = 0
         self._random = np.random.default_rng(seed)
         self._ends = list(map(_ends, self.free.values()))
+        self._alike: dict[tuple[float, float], list[int]] = {}
+        for column, (low, high, *_) in enumerate(self._ends):
+            self._alike.setdefault((low, high), []).append(column)
         solved_ranges = [part for s in chart.solved for part in membership(s, statement.ranges[s])]
         self._given = all_of([*(part for part in statement.given if not is_equation(part)), *solved_ranges])
         self._failure = statement.conclusion.negated()
@@ -78,10 +94,10 @@ class Sampler:
         return np.nan_to_num(scores, nan=3 * INADMISSIBLE)
 
     def _values(self, normals: Array) -> Array:
-        columns = [
-            _spread(np.clip(column, -25, 25), r) for column, r in zip(normals.T, self.free.values(), strict=True)
-        ]
-        return np.array(columns).T.reshape(normals.shape)
+        values = np.clip(normals, -25, 25)
+        for ends, columns in self._alike.items():
+            values[:, columns] = _spread(values[:, columns], *ends)
+        return values
 
     def _draw(self, count: int) -> Array:
         return self._random.standard_normal((count, len(self.free))) * np.repeat(WIDTHS, count // len(WIDTHS))[:, None]
@@ -127,25 +143,16 @@ class Sampler:
         values = np.array([as_float(point[symbol]) for symbol in self.free])
         return values if self.scores(values[None])[0] > 0 else None
 
-    def _inside(self, index: int, value: Fraction) -> bool:
-        low, high, low_open, high_open = self._ends[index]
-        return low < value < high or (value == low and not low_open) or (value == high and not high_open)
-
-    def _options(self, index: int, value: float) -> list[Fraction]:
-        decade = [Fraction(10) ** round(math.log10(value))] if value > 0 else []
-        roundings = [rounded(value, digits) for digits in (1, 2, 3, 4, 6, 9, 12, 17)]
-        return [option for option in dict.fromkeys((*FAVOURITES, *decade, *roundings)) if self._inside(index, option)]
-
     def shorten(self, values: Array) -> list[Fraction]:
         """Replaces each value in turn by the plainest one that still seems to fail."""
-        chosen = [Fraction(value) for value in values]
+        chosen = values.tolist()
         for _ in range(2):
             waiting = {
-                i: self._options(i, float(value)) for i, value in enumerate(chosen) if value not in FAVOURITES[:3]
+                i: _options(self._ends[i], value) for i, value in enumerate(chosen) if value not in FAVOURITES[:3]
             }
             while waiting:
                 changes = [(i, option) for i, options in waiting.items() for option in options]
-                alone = np.tile(np.array(chosen, dtype=float), (len(changes) + 1, 1))
+                alone = np.tile(chosen, (len(changes) + 1, 1))
                 for row, (i, option) in zip(alone[1:], changes, strict=True):
                     row[i] = option
                 failing = compress(changes, self.scores(alone)[1:] > 0)
@@ -158,7 +165,7 @@ class Sampler:
                 for i, option in best[:kept]:
                     chosen[i] = option
                 waiting = {i: waiting[i] for i, _ in best[kept:]}
-        return chosen
+        return [Fraction(repr(value)) for value in chosen]
 
     def exact(self, values: Sequence[Fraction]) -> dict[Symbol, Expr] | None:
         """The whole point, from the chart's coordinates."""

@@ -64,6 +64,7 @@ class Search:
     def __init__(self, statement: Statement, *, shorten: bool = True) -> None:
         self.statement, self._shorten = statement, shorten
         self.cases = algebraic_cases(statement)
+        self.has_found = False
 
     @cached_property
     def _samplers(self) -> list[tuple[Point, Sampler]]:
@@ -127,7 +128,10 @@ class Search:
     def _accepted(self, point: Point) -> Point | None:
         """The point, if it is a witness once the symbols that have dropped out are given values."""
         whole = {s: point[s] if s in point else inner_value(r) for s, r in self.statement.bounds}
-        return whole if is_witness(self.statement, whole) else None
+        if not is_witness(self.statement, whole):
+            return None
+        self.has_found = True
+        return whole
 
     def _with_short_parameters(self, point: Point) -> Point:
         """A parameter that was solved for can be long: round it, and solve for the unknowns instead."""

@@ -68,7 +68,7 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
     unfixed = len(scope.dynamics.conserved) > len(scope.dynamics.levels)
     if count != "some" and unfixed and scope.lemma(FALSE, ENDEMIC).refuted:
         return Decision(Outcome.AMBIGUOUS, CONTINUUM)
-    for sample in islice(attempts(general, thorough=False), 1 if scope.is_numeric else 3):
+    for sample in islice(attempts(general, thorough=False, shorten=scope.thorough), 1 if scope.is_numeric else 3):
         counted = _counted(scope, count, sample.witness) if sample.refuted else sample
         if counted.refuted or (counted.proved and scope.is_numeric):
             return counted

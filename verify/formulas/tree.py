@@ -6,9 +6,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import attrgetter
+from typing import Any
 
 FUNCTIONS = ("sqrt", "exp", "log", "abs", "max", "min", "D", "diff")
 
@@ -84,15 +86,22 @@ class Or:
 Node = Number | Name | Neg | Inverse | Sum | Product | Power | Call | Comparison | And | Or
 
 
+_CHILDREN: Mapping[type, Callable[[Any], tuple[Node, ...]]] = {
+    Neg: lambda node: (node.operand,),
+    Inverse: lambda node: (node.operand,),
+    Sum: attrgetter("terms"),
+    Product: attrgetter("factors"),
+    Power: attrgetter("base", "exponent"),
+    Call: attrgetter("arguments"),
+    Comparison: attrgetter("operands"),
+    And: attrgetter("conditions"),
+    Or: attrgetter("conditions"),
+}
+
+
 def children(node: Node) -> tuple[Node, ...]:
-    match node:
-        case Neg(operand) | Inverse(operand):
-            return (operand,)
-        case Sum(parts) | Product(parts) | Call(_, parts) | Comparison(parts, _) | And(parts) | Or(parts):
-            return parts
-        case Power(base, exponent):
-            return (base, exponent)
-    return ()
+    parts = _CHILDREN.get(type(node))
+    return parts(node) if parts else ()
 
 
 def with_children(node: Node, parts: Sequence[Node]) -> Node:
@@ -113,9 +122,10 @@ def with_children(node: Node, parts: Sequence[Node]) -> Node:
 
 def walk(node: Node) -> Iterator[Node]:
     """The node and all below it, in reading order."""
-    yield node
-    for child in children(node):
-        yield from walk(child)
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        waiting += children(node)[::-1]
 
 
 def names(node: Node) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from verify.running.writing import sweep, write_files
 MOST_BYTES = 500_000_000
 _SUFFIX = ".result.gz"
 _ROOT = Path(__file__).resolve().parents[2]
-_LIBRARIES = ("sympy", "python-flint", "mpmath", "numpy", "scipy", "lark", "latex2mathml", "matplotlib")
+_LIBRARIES = ("sympy", "python-flint", "mpmath", "numpy", "highspy", "lark", "latex2mathml", "matplotlib")
 
 
 def default_folder() -> Path:

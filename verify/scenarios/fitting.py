@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import combinations, islice
 
 import numpy as np
+from highspy import Highs, HighsModelStatus, HighsStatus
 
 from verify.digits import Digits, decimal
 
@@ -30,14 +31,20 @@ def linear_program(
     goal: np.ndarray, rows: np.ndarray, low: np.ndarray, high: np.ndarray, box: float
 ) -> np.ndarray | None:
     """The least of goal·x with low ≤ rows·x ≤ high and each |x| ≤ box."""
-    from scipy.optimize import linprog
-
-    scale = np.maximum(high - low, 1e-300)[:, None]
-    rows, limits = np.vstack([rows / scale, -rows / scale]), np.concatenate([high / scale[:, 0], -low / scale[:, 0]])
-    if not np.isfinite(rows).all() or not np.isfinite(limits).all():
+    scale = np.maximum(high - low, 1e-300)
+    rows, low, high = rows / scale[:, None], low / scale, high / scale
+    if not all(np.isfinite(part).all() for part in (rows, low, high)):
         return None
-    found = linprog(goal, rows, limits, bounds=(-box, box))
-    return found.x if found.success else None
+    count, size = rows.shape
+    solver = Highs()
+    solver.silent()
+    solver.addVars(size, np.full(size, -box), np.full(size, box))
+    solver.changeColsCost(size, np.arange(size), goal)
+    columns = np.tile(np.arange(size), count)
+    added = solver.addRows(count, low, high, rows.size, size * np.arange(count), columns, rows.ravel())
+    solver.run()
+    solved = added != HighsStatus.kError and solver.getModelStatus() == HighsModelStatus.kOptimal
+    return np.array(solver.getSolution().col_value) if solved else None
 
 
 def _solutions(predict: Predict, targets: np.ndarray, size: int) -> Iterator[list[np.ndarray]]:
