@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from verify.audit import Unfinished
 
@@ -22,6 +22,28 @@ class StepError(Exception):
 class Runner(Protocol):
     def __call__(self, label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
         """The function's result, or `StepError`. It may run in another process, so everything must pickle."""
+
+
+@runtime_checkable
+class Sharing(Protocol):
+    """A runner that may take independent steps side by side."""
+
+    def each(self, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
+        """As `run_each`."""
+
+
+def attempt(run: Runner, label: str, function: Callable[[Any], T], argument: Any) -> T | StepError:
+    try:
+        return run(label, function, argument)
+    except StepError as error:
+        return error
+
+
+def run_each(run: Runner, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
+    """A step for each label and argument. The results, or the errors, come in their order."""
+    if isinstance(run, Sharing):
+        return run.each(function, arguments)
+    return [attempt(run, label, function, argument) for label, argument in arguments]
 
 
 def described(error: Exception) -> str:
@@ -50,6 +72,16 @@ class Noting:
         try:
             return self._run(label, function, *args, **options)
         except StepError as error:
-            if (note := Unfinished(label, error.reason, error.internal)) not in self.unfinished:
-                self.unfinished += (note,)
+            self._note(label, error)
             raise
+
+    def each(self, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
+        results = run_each(self._run, function, arguments)
+        for (label, _), result in zip(arguments, results, strict=True):
+            if isinstance(result, StepError):
+                self._note(label, result)
+        return results
+
+    def _note(self, label: str, error: StepError) -> None:
+        if (note := Unfinished(label, error.reason, error.internal)) not in self.unfinished:
+            self.unfinished += (note,)

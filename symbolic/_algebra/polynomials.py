@@ -7,16 +7,16 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 from sympy import Add, Expr, Mul, Rational
 
+from symbolic._algebra.factoring import irreducible_factors
 from symbolic._errors import OutOfReachError, UndefinedError
 
 Polynomial = Any
 """A ``flint.fmpq_mpoly``."""
 
-SHORT = 30
 MOST_TERMS = 150_000
 MOST_TERMS_FOR_GCD = 20
 MOST_TERMS_TO_FACTOR = 3_000
@@ -67,25 +67,6 @@ class Factored(NamedTuple):
 
     sign: int
     factors: tuple[tuple[Factor, int], ...]
-
-
-def _irreducible_factors(polynomial: Polynomial, degrees: Mapping[int, int]) -> list[tuple[Polynomial, int]]:
-    """A polynomial is irreducible if its coefficients in x share nothing, and it is irreducible in x at some point.
-
-    Most large ones are, once what those coefficients share is taken out, and FLINT is slow to find that out.
-    """
-    if len(polynomial) > SHORT:
-        x = min(degrees, key=degrees.__getitem__)
-        parts, rest = [], polynomial
-        while not rest.is_zero():
-            parts.append(rest.subs({x: 0}))
-            rest = rest.derivative(x) / len(parts)
-        point = [(17 * i * i + 5) % 101 + 2 for i in range(polynomial.context().nvars())]
-        image = fmpq_poly([part(*point) for part in parts])
-        if [(part.degree(), times) for part, times in image.factor()[1]] == [(degrees[x], 1)]:
-            common = reduce(lambda left, right: left if left.is_one() else left.gcd(right), sorted(parts, key=len))
-            return [*common.factor()[1], (polynomial / common, 1)]
-    return polynomial.factor()[1]
 
 
 class Ring:
@@ -293,7 +274,7 @@ class Ring:
         if size > MOST_TERMS_TO_FACTOR or polynomial.total_degree() > MOST_DEGREE_TO_FACTOR:
             return [(whole, 1)]
         self.spend(200 * size)
-        parts = [(self.keep(part), int(times)) for part, times in _irreducible_factors(polynomial, whole.degrees)]
+        parts = [(self.keep(part), int(times)) for part, times in irreducible_factors(polynomial)]
         return sorted(parts, key=lambda part: (part[0].size, tuple(part[0].degrees.items())))
 
     def _factors_of(self, whole: Factor) -> tuple[tuple[Factor, int], ...]:

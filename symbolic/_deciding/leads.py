@@ -23,11 +23,10 @@ from symbolic._deciding.sampling import rounded
 from symbolic._deciding.system import System
 from symbolic._errors import SymbolicError
 
-MOST_TERMS = 30_000
 WALKS, STEPS = 16, 120
 
 
-def leads(system: System, symbols: list[Symbol]) -> Iterator[dict[Symbol, Expr]]:
+def leads(system: System, symbols: list[Symbol], most_terms: int) -> Iterator[dict[Symbol, Expr]]:
     count = len(system.coordinates.owners)
     system.ring.work_left = 10**7
     try:
@@ -36,7 +35,7 @@ def leads(system: System, symbols: list[Symbol]) -> Iterator[dict[Symbol, Expr]]
         starts = [[1] * count, [1 + i % 3 for i in range(count)], list(range(2, count + 2))]
         for start in starts:
             yield _point(system, [fixed.get(i, Rational(value)) for i, value in enumerate(start)], symbols)
-        for logarithms in _walk(system):
+        for logarithms in _walk(system, most_terms):
             for digits in (1, 3, 8):
                 yield _point(system, [Rational(rounded(np.exp(x), digits)) for x in logarithms], symbols)
     except SymbolicError:
@@ -71,9 +70,9 @@ def _terms(factor: Factor, side: int) -> list[tuple[Array, Array]]:
     return [(np.ascontiguousarray(powers[chosen].T), sizes[chosen]) for chosen in (helpful, ~helpful)]
 
 
-def _walk(system: System) -> Iterator[Array]:
+def _walk(system: System, most_terms: int) -> Iterator[Array]:
     wanted = {f: s for f, s in system.facts.items() if 0 < s & NON_ZERO < NON_ZERO and not f.has_positive_terms_only}
-    if not wanted or sum(factor.size for factor in wanted) > MOST_TERMS:
+    if not wanted or sum(factor.size for factor in wanted) > most_terms:
         return
     polynomials = [_terms(factor, 1 if signs & POSITIVE else -1) for factor, signs in wanted.items()]
     random = np.random.default_rng(0)

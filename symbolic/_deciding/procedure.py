@@ -12,12 +12,11 @@ from symbolic._algebra.reals import Reals
 from symbolic._deciding.checker import Certificate, Grain, loose_sums
 from symbolic._deciding.conditions import FALSE, TRUE, all_of, conjuncts, is_algebraic, is_equation
 from symbolic._deciding.prover import Prover
-from symbolic._deciding.racing import Entrant, race
 from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._deciding.witnesses import Search, points_at
 from symbolic._errors import OutOfReachError, UndefinedError
 
-GLANCE, QUICK_WORK, THOROUGH_WORK = 60_000, 1_500_000, 16_000_000
+GLANCE, QUICK_WORK, THOROUGH_WORK = 100_000, 1_500_000, 16_000_000
 MANY_SUMS = MANY_UNKNOWNS = 4
 
 Efforts = tuple[bool, ...]
@@ -132,13 +131,17 @@ def _cheap(statement: Statement, search: Search) -> Iterator[Certificate | Point
     yield from search.wider() if rarely_proved else ()
     if not is_algebraic(statement.conclusion) or (rarely_proved and search.has_found):
         return
-    relaxed = [Entrant(statement, grain, QUICK_WORK, range(1)) for grain in _relaxations(statement)]
-    whole = Entrant(statement, Grain.FINE, QUICK_WORK, range(2))
-    yield from race([*relaxed, whole], until=GLANCE)
+    # Most proofs are short in one grain and hopeless in the others, so each gets a glance before any gets more.
+    provers = []
+    for grain in (*_relaxations(statement), Grain.FINE):
+        provers.append(Prover(statement, grain))
+        yield from filter(None, [provers[-1].search(GLANCE, range(1))])
+    *relaxed, prover = provers
     yield from chain(search.wider(), search.wider()) if relaxed and not rarely_proved else ()
-    yield from race([*relaxed, whole])
+    yield from filter(None, (own.search(QUICK_WORK, range(1)) for own in relaxed))
+    yield from filter(None, [prover.search(QUICK_WORK, range(2))])
     for fixed, case in search.cases:
-        own = Prover(case) if fixed else whole.prover
+        own = Prover(case) if fixed else prover
         if fixed:
             own.search(QUICK_WORK, range(1))
         yield from search.from_cases(own, fixed)
@@ -151,7 +154,7 @@ def _dear(statement: Statement, search: Search) -> Iterator[Certificate | Point]
             yield from filter(None, [Prover(statement, grain).search(THOROUGH_WORK // 2, range(4))])
         prover = Prover(statement)
         yield from filter(None, [prover.search(THOROUGH_WORK, range(4))])
-        yield from search.from_cases(prover, {})
+        yield from search.from_cases(prover, {}, thorough=True)
 
 
 def _relaxations(statement: Statement) -> Iterator[Grain]:

@@ -6,7 +6,7 @@ Cases that it cannot close are kept, since that is where counterexamples are.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -54,29 +54,25 @@ class Prover:
             self._tiers = [0] * len(self._tiers)
 
     def search(self, work: int, departures: range) -> Certificate | None:
-        return next(filter(None, self.steps(work, departures)), None)
-
-    def steps(self, work: int, departures: range) -> Iterator[Certificate | None]:
-        """The search, pausing before each step. A proof, if there is one, comes last."""
         self.start.ring.work_left = work
+        self.open_cases = self.open_cases if self.hopeless else []
         try:
             for allowed in departures:
                 if self.hopeless or self.start.ring.work_left < WORK_PER_STEP:
                     break
-                closed, proof = yield from self._prove(self.start, allowed, 0)
+                closed, proof = self._prove(self.start, allowed, 0)
                 if closed:
-                    yield Certificate(self.statement, self.start, proof)
-                    return
+                    return Certificate(self.statement, self.start, proof)
         except _SolvableError:
             self.hopeless = True
+        return None
 
-    def _prove(self, system: System, departures: int, depth: int) -> Generator[None, None, tuple[bool, Step | None]]:
+    def _prove(self, system: System, departures: int, depth: int) -> tuple[bool, Step | None]:
         if system.closed:
             return True, None
         if not system.pending and not system.rest and not self._unmet(system):
             self.open_cases.insert(0, system)
             raise _SolvableError
-        yield None
         stuck = True
         with suppress(OutOfReachError):
             system.ring.spend(WORK_PER_STEP)
@@ -87,7 +83,7 @@ class Prover:
                     cases = rule.apply(system)
                     stuck = False
                     for case in cases:
-                        closed, proof = yield from self._prove(case, departures - rank, depth + 1)
+                        closed, proof = self._prove(case, departures - rank, depth + 1)
                         if not closed:
                             break
                         proofs.append(proof)

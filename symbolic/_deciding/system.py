@@ -254,10 +254,14 @@ class System:
                 return Group(tuple(map(lower, condition.parts)), condition.every)
             if not isinstance(condition, Sign):
                 return ALWAYS
-            ratios = [read(factor) for factor in Mul.make_args(condition.expr)]
-            bottoms = [ratio.bottom for ratio in ratios]
-            defined.append(self.sign(bottoms, NON_ZERO))
-            return self.sign([*(ratio.top for ratio in ratios), *bottoms], condition.signs)
+            tops, bottoms = [], []
+            for factor in Mul.make_args(condition.expr):  # a power is not multiplied out, only to be factored again
+                base, power = (factor.base, factor.exp.p) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+                top, bottom = read(base)[:: 1 if power > 0 else -1]
+                tops.append((top, abs(power)))
+                bottoms.append((bottom, abs(power)))
+            defined.append(self._product(bottoms, NON_ZERO))
+            return self._product([*tops, *bottoms], condition.signs)
 
         defined: list[Formula] = []
         try:

@@ -26,6 +26,7 @@ MOST_EXPONENTS = 4
 LONG = 10**5
 SHORT_ENOUGH = 3
 QUICK_POINTS, WIDER_POINTS, THOROUGH_POINTS = 256, 2_048, 8_000
+QUICK_TERMS, THOROUGH_TERMS = 2_000, 30_000
 
 
 def exponent_symbols(statement: Statement) -> list[Symbol]:
@@ -89,11 +90,11 @@ class Search:
         if not self._samplers and self.statement.unknowns:
             yield from self._by_solving()
 
-    def from_cases(self, prover: Prover, fixed: Point) -> Iterator[Point]:
+    def from_cases(self, prover: Prover, fixed: Point, *, thorough: bool = False) -> Iterator[Point]:
         """From the cases that a prover left open, on the statement with ``fixed`` put in."""
         cases, prover.open_cases = prover.open_cases[:3], []
         for case in cases:
-            for lead in leads(case, list(prover.statement.ranges)):
+            for lead in leads(case, list(prover.statement.ranges), THOROUGH_TERMS if thorough else QUICK_TERMS):
                 if witness := self._accepted({**fixed, **lead}):
                     for own, sampler in self._samplers[:1]:
                         if own == fixed and (values := sampler.locate(lead)) is not None:

@@ -51,6 +51,8 @@ def _counted(scope: Scope, count: str, witness: Point) -> Decision:
 
 def existence(scope: Scope, count: str) -> Decision:
     general = scope.statement(FALSE)
+    if count != "none" and not scope.thorough and seems_empty(general):
+        return UNTESTED
     involves = frozenset(parameters_of(scope.statement(FALSE, ENDEMIC)))
     return replace(_existence(scope, count, general), involves=involves)
 
@@ -61,8 +63,6 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
         if found.outcome is Outcome.VACUOUS:
             return scope.established(found, None, "the equilibrium equations are proved to have no endemic solution")
         return replace(found, reason="there is an endemic equilibrium", failure="count") if found.refuted else found
-    if not scope.thorough and seems_empty(general):
-        return UNTESTED
     if not (some := scope.established(Decision(Outcome.PROVED), None, "")).proved:
         return some
     unfixed = len(scope.dynamics.conserved) > len(scope.dynamics.levels)

@@ -34,7 +34,7 @@ MOST_EDITS = 60_000
 """Of one formula. Past this, the largest edits are left out."""
 MOST_WORK, MOST_ENDEMIC_WORK, FEWEST_EDITS = 10_000_000, 600_000, 24
 """The edits of one formula that are taken through linear algebra, times the cube of the number of states."""
-MOST_KEPT = 40
+MOST_KEPT, FEW_EDITS = 40, 2_500
 
 
 @dataclass(frozen=True)
@@ -166,8 +166,10 @@ class Screen:
         if fresh := (varied := self._harmless.get(key)) is None:
             varied = Varied(key[1], [*more, *families_at(self.paper, site, self._known_parts, circular)])
             varied = varied.only(_smallest(varied, MOST_EDITS)) if len(varied) > MOST_EDITS else varied
+            self._harmless[key] = varied
         guards = [p for p in probes if p.place.at != ENDEMIC and p.claim not in excused and not own]
-        if fresh or not quick:
+        # With few edits, each probe's overhead outweighs its arithmetic, and fewer claims fail than hold.
+        if (fresh and len(varied) > FEW_EDITS) or not quick:
             guards = [probe for probe in guards if self.holding.intersection(probe.parts)]
             varied = self._harmless[key] = self._sift(site, varied, guards, (), moves, 1)[0]
         if len(varied) > MOST_KEPT:
@@ -178,6 +180,8 @@ class Screen:
                 size = max(len(self.paper.printed_models[probe.place.model].equations) for probe in failing)
                 promising |= _smallest(varied, max(MOST_ENDEMIC_WORK // size**3, FEWEST_EDITS))
             varied = varied.only(promising) if moves or quick else varied
+        elif 2 * len(failing) < len(probes):
+            varied = self._sift(site, varied, failing, excused, moves, SAMPLES)[0]
         varied, mended = self._sift(site, varied, probes, excused, moves, SAMPLES)
         if not len(varied):
             return []

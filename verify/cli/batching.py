@@ -37,9 +37,7 @@ def batch_options(command: F) -> F:
             callback=seconds,
             help=f"Time for each claim, after which it is undecided.  [default: {TIMEOUT}]",
         ),
-        click.option(
-            "-j", "--jobs", metavar="N", type=click.IntRange(min=1), help="Papers at once.  [default: one per core]"
-        ),
+        click.option("-j", "--jobs", metavar="N", type=click.IntRange(min=1), help="Cores to use.  [default: all]"),
         click.option("--no-cache", is_flag=True, help="Audit unchanged papers again, and keep no results."),
     )
     for option in reversed(options):
@@ -67,8 +65,9 @@ def run_batch(
 ) -> Generator[Entry, None, None]:
     """Each file's entry, once any complaint about it has been printed."""
     from verify.cli.progress import Progress
-    from verify.running.batch import Batch, available_cores
+    from verify.running.batch import Batch
     from verify.running.cache import Cache, code_version, default_folder
+    from verify.running.pool import available_cores
 
     cache = None if no_cache else Cache(default_folder(), code_version())
     unchanged = 0

@@ -48,8 +48,15 @@ class Entry:
     """The paper's own id, where its reports could not be named by it."""
 
 
-def produce(paper: Paper, *, reports: bool, timeout: float, on_step: Callable[[str], None] | None = None) -> Result:
-    with clocked(timeout, on_step) as clock:
+def produce(
+    paper: Paper,
+    *,
+    reports: bool,
+    timeout: float,
+    spare_core: bool = False,
+    on_step: Callable[[str], None] | None = None,
+) -> Result:
+    with clocked(timeout, on_step, spare_core=spare_core) as clock:
         from verify.auditing import audit
         from verify.report import render, summarise
         from verify.report.as_json import paper_json
@@ -60,10 +67,6 @@ def produce(paper: Paper, *, reports: bool, timeout: float, on_step: Callable[[s
     result = replace(result, unfinished=(*result.unfinished, *drawing.unfinished))
     complete = not auditing.unfinished and not result.unfinished
     return Result(paper_json(result), complete, files, summarise(result) if reports else {})
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ class Batch:
             with clocked(self.timeout):
                 pass
         with WorkerPool(jobs) if jobs > 1 else nullcontext() as pool:
-            submitted = (self._submit(source, pool) for source in sources)
+            submitted = (self._submit(source, pool, spare_core=self.jobs >= 2 * jobs) for source in sources)
             for ticket, future in in_order(submitted, _AHEAD * jobs):
                 try:
                     result = future.result()
@@ -103,7 +106,9 @@ class Batch:
         if self.cache:
             self.cache.trim()
 
-    def _submit(self, source: Source, pool: Executor | None) -> tuple[_Ticket, Future[Result | InputError]]:
+    def _submit(
+        self, source: Source, pool: Executor | None, *, spare_core: bool
+    ) -> tuple[_Ticket, Future[Result | InputError]]:
         ticket = _Ticket(os.fspath(source))
         try:
             paper = read(source, self.timeout)
@@ -114,7 +119,7 @@ class Batch:
         ticket = replace(ticket, key=[paper.digest, paper.id, paper.source, paper.unreviewed, self.reports])
         if self.cache and (kept := self.cache.get(ticket.key)):
             return replace(ticket, unchanged=True), finished(Result(**kept))
-        work = partial(produce, paper, reports=self.reports, timeout=self.timeout)
+        work = partial(produce, paper, reports=self.reports, timeout=self.timeout, spare_core=spare_core)
         if pool:
             return ticket, pool.submit(work)
         on_step = self.on_step and partial(_step_of, self.on_step, paper.id)

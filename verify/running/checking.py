@@ -14,7 +14,7 @@ from verify.paper import Paper
 from verify.running import TIMEOUT
 from verify.running.clock import clocked
 from verify.running.inputs import Source, expand, read
-from verify.running.pool import finished, in_order
+from verify.running.pool import available_cores, finished, in_order
 
 
 def require_timeout(timeout: float | None) -> None:
@@ -29,12 +29,16 @@ def check(paper: Paper | Source, *, timeout: float | None = TIMEOUT, cross_check
     process, after which it is undecided; with None, all runs in this process with no clock. ``cross_check`` also
     integrates each scenario, and sets its limit beside its equilibrium in `Audit.cross_checks`.
     """
+    return _check(paper, timeout=timeout, cross_check=cross_check, spare_core=available_cores() > 1)
+
+
+def _check(paper: Paper | Source, *, timeout: float | None, cross_check: bool, spare_core: bool) -> Audit:
     require_timeout(timeout)
     if not isinstance(paper, Paper | str | os.PathLike):
         raise TypeError(f"paper must be a Paper, a path or a bundled paper's id, not {type(paper).__name__}")
     if not isinstance(paper, Paper):
         paper = read(paper, timeout)
-    with clocked(timeout) as run:
+    with clocked(timeout, spare_core=spare_core) as run:
         from verify.auditing import audit
 
         return audit(paper, run, cross_check=cross_check)
@@ -56,7 +60,8 @@ def check_all(
     require_timeout(timeout)
     if not isinstance(window, int) or window < 1:
         raise ValueError(f"window must be a whole number above 0, not {window!r}")
-    work = partial(check, timeout=timeout, cross_check=cross_check)
+    spare_core = executor is None and available_cores() > 1
+    work = partial(_check, timeout=timeout, cross_check=cross_check, spare_core=spare_core)
     loaded = _loaded([papers] if isinstance(papers, str | os.PathLike) else papers, timeout)
     submitted = ((None, _submit(executor, work, paper)) for paper in loaded)
     return (future.result() for _, future in in_order(submitted, window))

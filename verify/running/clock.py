@@ -6,16 +6,18 @@ import atexit
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from verify.running.sharing import Pair
 from verify.running.worker import Worker
 from verify.steps import Runner, StepError, run_here
 
 T = TypeVar("T")
 
 _LIFE_SECONDS = 15
+_PRELOAD = "verify.auditing"
 
 
 # By process, since a forked child inherits its parent's workers and must leave them alone.
@@ -41,10 +43,12 @@ class _Clock:
 
 
 @contextmanager
-def clocked(seconds: float | None, on_step: Callable[[str], None] | None = None) -> Iterator[Runner]:
+def clocked(
+    seconds: float | None, on_step: Callable[[str], None] | None = None, *, spare_core: bool = False
+) -> Iterator[Runner]:
     """A runner with a worker to itself. The worker then waits for the next audit, which need not start one.
 
-    With no limit, the steps run in this process.
+    With no limit, the steps run in this process. With a ``spare_core``, a second worker shares the claims.
     """
     if seconds is None:
         yield run_here
@@ -53,12 +57,18 @@ def clocked(seconds: float | None, on_step: Callable[[str], None] | None = None)
     try:
         worker = idle.pop()
     except IndexError:
-        worker = Worker(preload="verify.auditing")
+        worker = Worker(preload=_PRELOAD)
     try:
         # Its imports then overlap ours. If it cannot start, each step will say so.
         with suppress(StepError):
             worker.start()
-        yield _Clock(worker, seconds, on_step)
+        clock = _Clock(worker, seconds, on_step)
+        if spare_core:
+            second = Worker(preload=_PRELOAD)
+            with closing(Pair(clock, replace(clock, worker=second), second)) as pair:
+                yield pair
+        else:
+            yield clock
     finally:
         worker.retire_after(_LIFE_SECONDS)
         idle.append(worker)

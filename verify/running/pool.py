@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -65,7 +66,16 @@ def in_order(submitted: Iterable[tuple[K, Future[T]]], window: int) -> Iterator[
 
 
 def _first(pending: deque[tuple[K, Future[T]]]) -> tuple[K, Future[T]]:
-    # Windows delivers Ctrl-C only between waits.
-    while not pending[0][1].done():
-        wait([pending[0][1]], timeout=0.1)
+    awaited(pending[0][1])
     return pending.popleft()
+
+
+def awaited(future: Future[T]) -> Future[T]:
+    # Windows delivers Ctrl-C only between waits.
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -39,6 +39,7 @@ def serve(preload: str) -> None:
     # The call that needs a broken module will report it.
     with suppress(Exception):
         import_module(preload)
+    gc.freeze()
     function: Any = None
     while True:
         try:

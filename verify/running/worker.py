@@ -27,6 +27,8 @@ T = TypeVar("T")
 
 _START_SECONDS = 120
 _LONGEST_CLOCK = 10**6
+# Otherwise glibc hands each large temporary array back to the system, and faults the next one in page by page.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
 # Ctrl-C reaches the whole process group, but it is for the parent to act on.
 _BOOT = """
 import signal, sys
@@ -60,7 +62,7 @@ class _Process:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 bufsize=0,
-                env={**os.environ, **ONE_THREAD, "PYTHONHASHSEED": "0"},
+                env={**os.environ, **ONE_THREAD, **_KEEP_FREED_MEMORY, "PYTHONHASHSEED": "0"},
             )
         except OSError as error:
             born.put(error)
