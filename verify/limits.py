@@ -5,6 +5,8 @@ MODELS = 200
 SCENARIOS = 1_000
 CLAIMS = 5_000
 STATES = 500
+ENTRIES = 3_000
+"""In one table or list of a model, a scenario or a claim."""
 ID_CHARACTERS = 100
 
 FORMULA_CHARACTERS = 20_000

@@ -13,7 +13,7 @@ import click
 
 from verify.cli.console import complain
 from verify.errors import InputError
-from verify.running import TIMEOUT
+from verify.running import TIMEOUT, advice
 
 if TYPE_CHECKING:
     from verify.running.batch import Entry, Result
@@ -94,5 +94,5 @@ def _mention_gaps(source: str, result: Result) -> None:
         if claim["internal_error"]:
             complain(f"{source}: {claim['id']}: {claim['message']}")
     for step in paper["unfinished"]:
-        advice = "this is a bug in epierrata: please report it" if step["internal_error"] else "raise --timeout"
-        complain(f"{source}: the step “{step['step']}” did not finish ({step['reason']}); {advice}")
+        mend = advice(step["reason"], internal=step["internal_error"])
+        complain(f"{source}: the step “{step['step']}” did not finish ({step['reason']}); {mend}")

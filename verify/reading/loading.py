@@ -21,6 +21,7 @@ from verify.reading.places import Path as Place
 from verify.reading.reader import Reader
 from verify.reading.scenarios import read_scenarios
 from verify.reading.scopes import DEFINITION, STATE
+from verify.reading.sizing import check_size
 from verify.reading.suggestions import closest
 from verify.reading.tables import FileTable, PaperTable, UncheckedTable
 
@@ -131,10 +132,7 @@ def _read_file_table(reader: Reader, document: Mapping[str, Any]) -> FileTable:
         reader.fault(("format",), f"there is no format {file.format}", f"write `format = {FORMAT}`")
     if file.models == {}:
         reader.fault(("models",), "there is no model", "add a `[models.NAME]` table")
-    reader.limit(("models",), len(file.models or ()), limits.MODELS, "models")
-    reader.limit(("scenarios",), len(file.scenarios or ()), limits.SCENARIOS, "scenarios")
-    reader.limit(("claims",), len(file.claims or ()), limits.CLAIMS, "claims")
-    reader.limit(("unchecked",), len(file.unchecked or ()), limits.CLAIMS, "unchecked statements")
+    check_size(reader, file)
     for key in ("models", "scenarios"):
         for name in getattr(file, key) or ():
             if not name.strip() or not name.isprintable() or len(name) > limits.ID_CHARACTERS:

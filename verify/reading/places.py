@@ -6,6 +6,7 @@ import re
 import tomllib
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import chain
 
 Path = tuple[str | int, ...]
 
@@ -39,20 +40,31 @@ def keyword(word: str) -> str:
 class Places:
     def __init__(self, text: str) -> None:
         self._text = text
-        self._tokens = [(found[1], found.start()) for found in _TOKEN.finditer(text) if found[1]]
-        self._tokens.append(("\n", len(text)))
-        self._tokens.reverse()
-        self._root = table = _Place(0)
-        while self._tokens:
+        self._tokens = chain(((own[1], own.start()) for own in _TOKEN.finditer(text) if own[1]), [("\n", len(text))])
+        self._next, self._start = next(self._tokens)
+        self._root = self._table = _Place(0)
+
+    def _scan_to(self, path: Path) -> None:
+        """No further than the path, if the file spells it just so."""
+        while self._next and not self._has(path):
             if self._next == "\n":
-                self._tokens.pop()
+                self._take()
             elif self._next == "[":
-                table = self._heading()
+                self._table = self._heading()
             else:
-                self._pair(table)
+                self._pair(self._table)
+
+    def _has(self, path: Path) -> bool:
+        place = self._root
+        for step in path:
+            if step not in place.parts:
+                return False
+            place = place.parts[step]
+        return True
 
     def find(self, path: Path, column: int | None = None) -> tuple[int, int | None] | tuple[None, None]:
         """The line and column of a key, or of the character ``column`` of its string; else its nearest table's line."""
+        self._scan_to(path)
         place = self._root
         for step in path:
             alike = (part for key, part in place.parts.items() if keyword(str(key)) == keyword(str(step)))
@@ -76,46 +88,47 @@ class Places:
                 return character.start()
         return start
 
-    @property
-    def _next(self) -> str:
-        return self._tokens[-1][0]
+    def _take(self) -> tuple[str, int]:
+        taken = self._next, self._start
+        self._next, self._start = next(self._tokens, ("", len(self._text)))
+        return taken
 
     def _heading(self) -> _Place:
-        start = self._tokens.pop()[1]
+        start = self._take()[1]
         listed = self._next == "["
         if listed:
-            self._tokens.pop()
+            self._take()
         table = self._key(self._root)
         while self._next == "]":
-            self._tokens.pop()
+            self._take()
         return table.parts.setdefault(len(table.parts), _Place(start)) if listed else table
 
     def _key(self, table: _Place) -> _Place:
         while True:
-            word, start = self._tokens.pop()
+            word, start = self._take()
             key = tomllib.loads(f"key = {word}")["key"] if word[0] in "'\"" else word
             table = table.parts.setdefault(key, _Place(start))
             if self._next != ".":
                 return table
-            self._tokens.pop()
+            self._take()
             table = table.parts.get(len(table.parts) - 1, table)
 
     def _pair(self, table: _Place) -> None:
         place = self._key(table)
-        self._tokens.pop()
+        self._take()
         self._value(place)
 
     def _value(self, place: _Place) -> None:
-        opening, place.value = self._tokens.pop()
+        opening, place.value = self._take()
         if opening not in ("[", "{"):
             while self._next not in ("\n", ",", "]", "}"):
-                self._tokens.pop()
+                self._take()
             return
         while self._next not in ("]", "}"):
             if self._next in ("\n", ","):
-                self._tokens.pop()
+                self._take()
             elif opening == "{":
                 self._pair(place)
             else:
-                self._value(place.parts.setdefault(len(place.parts), _Place(self._tokens[-1][1])))
-        self._tokens.pop()
+                self._value(place.parts.setdefault(len(place.parts), _Place(self._start)))
+        self._take()

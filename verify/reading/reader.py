@@ -49,7 +49,6 @@ class Reader:
         self._text, self._source = text, source
         self._faults: dict[tuple[Path, str], tuple[str, int | None]] = {}
         self._spoiled: set[Path] = set()
-        self._work = 0
 
     def fault(self, path: Path, cause: str, mend: str, column: int | None = None) -> None:
         """Records a problem, once however many variants inherit it."""
@@ -74,10 +73,6 @@ class Reader:
         if count > limit:
             self.fault(path, f"there are more {what} than the limit of {limit:,}", "split the file, or make it smaller")
             self.stop()
-
-    def spend(self, symbols: int) -> None:
-        self._work += symbols
-        self.limit((), self._work, limits.WORK, "symbols, counted for each variant and scenario,")
 
     def table(self, shape: type[T], raw: Any, path: Path) -> T | None:
         """The keys that are sound. Any other is reported and left out."""

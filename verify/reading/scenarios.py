@@ -120,7 +120,6 @@ def _read_scenario(
                 reader.fault(place, f"`{key}` starts below zero", "check it against the paper", 1)
     for order in scenario.orders:
         _check_order(reader, order)
-    reader.spend(len(scenario.values) + len(scenario.initial))
     combinations = math.prod(map(len, scenario.values.values()))
     reader.limit((*path, "values"), combinations, limits.ALTERNATIVES, "combinations of alternative values")
     reader.limit((*path, "orders"), len(scenario.orders), limits.ALTERNATIVES, "orders")

@@ -116,7 +116,6 @@ def reached(formulas: Iterable[Written], definitions: Mapping[str, Written]) -> 
 
 def measure_written(reader: Reader, written: Written, known: Mapping[str, Measure], under: str = "") -> Measure:
     """``under`` names the scenario whose values are among ``known``. Dividing by zero there is a claim's own affair."""
-    reader.spend(len(written.text) // 2 + 1)
     try:
         measured = measure(written.node, known) if written.node else Measure()
     except FormulaError as error:

@@ -6,7 +6,17 @@ TIMEOUT = 60
 PART_TIMEOUT = 20
 """Seconds for each part of a model's analysis."""
 
+MEMORY = 4 * 10**9
+"""Bytes that a worker may hold."""
+
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 """Our matrices are small, so a pool of BLAS threads only costs time and memory."""
+
+
+def advice(reason: str, *, internal: bool) -> str:
+    """What to do about a step that gave no result."""
+    if internal:
+        return "this is a bug in epierrata: please report it"
+    return "make the model or its formulas smaller" if "memory limit" in reason else "raise --timeout"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from verify.errors import InputError, Problem
 from verify.paper import Paper
-from verify.running import TIMEOUT
+from verify.running import TIMEOUT, advice
 from verify.running.clock import clocked
 from verify.steps import StepError
 
@@ -97,7 +97,7 @@ def read(source: Source, timeout: float | None) -> Paper:
 
 def failure(source: str, what: str, error: StepError) -> InputError:
     """For a step without which a file has no result at all."""
-    mend = "this is a bug in epierrata: please report it" if error.internal else "raise --timeout"
+    mend = advice(error.reason, internal=error.internal)
     return InputError([Problem(source, f"{what} ({error.reason})", mend)])
 
 

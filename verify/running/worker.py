@@ -18,7 +18,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from verify.running import ONE_THREAD
+from verify.running import MEMORY, ONE_THREAD
 from verify.running.frames import receive, send
 from verify.running.serving import STARTED
 from verify.steps import StepError, run_here
@@ -87,12 +87,20 @@ class _Process:
                 # Windows delivers Ctrl-C only between waits.
                 reply = self.replies.get(timeout=min(seconds or 0.1, 0.1))
             except Empty:
+                self._check_memory()
                 continue
             if reply is None:
                 raise StepError(f"the worker process ended ({self._ending()})", internal=True)
             self.worked += time.monotonic() - began
             return reply
         raise late
+
+    def _check_memory(self) -> None:
+        import psutil
+
+        with suppress(psutil.Error):
+            if psutil.Process(self.child.pid).memory_info().rss > MEMORY:
+                raise StepError(f"the memory limit of {MEMORY / 1e9:g} GB ran out", internal=False)
 
     def _ending(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -127,7 +135,7 @@ class Worker:
         return process
 
     def call(self, seconds: float | None, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
-        """The function's result. Running out of time, a crash and an exception all raise `StepError`."""
+        """The function's result. Running out of time or memory, a crash and an exception all raise `StepError`."""
         seconds = None if seconds is None or seconds > _LONGEST_CLOCK else seconds
         process = self.start()
         news = None if function is process.function else function

@@ -57,6 +57,28 @@ def test_counts(sir, problems):
     assert len(problems(sir(add="[[claims]]\n" * 1000))) == limits.PROBLEMS + 1
 
 
+def test_what_is_too_much_is_refused_before_any_formula_is_read(sir, problems, monkeypatch):
+    def unread(text):
+        with monkeypatch.context() as patch:
+            patch.setattr("verify.reading.loading.read_models", None)
+            (problem,) = problems(text)
+        return problem
+
+    assert unread(sir(R0, chain("{0}", limits.ENTRIES))).startswith("paper.toml:11:14: there are more entries")
+    # 19,999 characters count as 10,000 symbols, so the limit is passed at the hundredth reading.
+    long = sir(R0, f'x = "{"+".join(["p"] * 10_000)}"')
+    claim = '[[claims]]\nid = "c{0}"\nkind = "relation"\nprinted = "p < 1"\nscenario = "s{0}"\nmodel = "main"\n'
+    for more in (
+        '[scenarios.s{0}]\nBase = "base"\n',
+        '[models.m{0}]\nvariant_of = "main"\n',
+        '[models.m{0}]\nvariant_of = "m{1}"\n',
+        "[models.m{0}]\n[scenarios.s{0}]\n" + claim,
+    ):
+        text = long + "".join(more.format(n, n - 1) for n in range(100)).replace("m-1", "main")
+        assert "more symbols" in unread(text)
+    assert len(loads(long + "".join(f"[scenarios.s{n}]\n" for n in range(3))).scenarios) == 4
+
+
 def test_file_size(tmp_path):
     (tmp_path / "big.toml").write_bytes(b"#" * (limits.FILE_BYTES + 1))
     with pytest.raises(InputError, match="larger than the limit"):

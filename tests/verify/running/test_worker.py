@@ -10,6 +10,7 @@ from functools import partial
 import psutil
 import pytest
 
+from verify.running import advice
 from verify.running.pool import WorkerPool, finished, in_order
 from verify.running.worker import Worker
 from verify.steps import StepError
@@ -37,6 +38,16 @@ def test_a_call_stuck_in_c_is_stopped_and_the_next_goes_on(worker):
     with pytest.raises(StepError, match=r"time limit of 0\.2 s") as caught:
         worker.call(0.2, *STUCK_IN_C)
     assert not caught.value.internal
+    assert not psutil.pid_exists(first)
+    assert worker.call(60, abs, -2) == 2
+
+
+def test_a_call_that_takes_too_much_memory_is_stopped_and_the_next_goes_on(worker, monkeypatch):
+    monkeypatch.setattr("verify.running.worker.MEMORY", 10**8)
+    first = worker.call(60, os.getpid)
+    with pytest.raises(StepError, match=r"memory limit of 0\.1 GB") as caught:
+        worker.call(60, sorted, range(10**8))
+    assert not caught.value.internal and "smaller" in advice(caught.value.reason, internal=False)
     assert not psutil.pid_exists(first)
     assert worker.call(60, abs, -2) == 2
 
