@@ -15,6 +15,7 @@ from verify.digits import decimal
 from verify.exploring.analysis import Formula, Line
 from verify.exploring.parts import ENDEMIC, FREE, threshold_name
 from verify.formulas import parse_formula, to_text
+from verify.formulas.occurrences import order_symbols, rate_symbols
 from verify.paper import Scenario
 from verify.scenarios.readings import Reading
 
@@ -29,7 +30,7 @@ def at_values(model: Model, scenario: Scenario, reading: Reading) -> Iterator[Li
             yield f"It takes {name} = {to_text(node)}, inferred from the paper's printed numbers."
         elif len(scenario.values.get(name, ())) > 1:
             yield f"It takes {name} = {to_text(node)}, one of the values given."
-    orders = set().union(*(order.free_symbols for order in model.orders.values()))
+    orders = set(order_symbols(model))
     if not scenario.orders or not orders:
         yield from _numbers(model, values, orders)
     for order in map(constant, scenario.orders if orders else ()):
@@ -46,8 +47,7 @@ def _shown(name: object, expr: Expr, values: Mapping[Symbol, Expr]) -> Iterator[
 def _numbers(model: Model, values: Mapping[Symbol, Expr], orders: set[Symbol]) -> Iterator[Line]:
     with suppress(SymbolicError):
         yield from _shown(threshold_name(model), model.reproduction_number(), values)
-    used = set().union(*(rate.free_symbols for rate in model.equations.values()))
-    if lacking := used - {*values, *model.states}:
+    if lacking := rate_symbols(model) - {*values, *model.states}:
         yield f"The equilibria need a value for {listed(sorted(map(str, lacking)))}."
         return
     setting = model.where(values=values)

@@ -12,6 +12,7 @@ import numpy as np
 from sympy import Add, Expr, Symbol
 
 from symbolic import Model, SymbolicError
+from verify.formulas.occurrences import symbols_in
 from verify.pictures import canvas, lettering
 from verify.pictures.indices import indices
 from verify.pictures.picture import Picture, PictureError
@@ -108,7 +109,7 @@ def _driver(model: Model, values: Mapping[Symbol, Expr]) -> Symbol:
     found = indices(model, model.reproduction_number(), None, values)
     healthy = dict.fromkeys(model.infected, 0)
     parts = [*model.next_generation().V, *(rate.xreplace(healthy) for rate in model.equations.values())]
-    others = set().union(*(part.free_symbols for part in parts))
+    others = symbols_in(parts)
     moving = [parameter for parameter, index in found.items() if abs(index) > 1e-6]
     if not moving:
         raise PictureError("R₀ depends on no parameter at these values")

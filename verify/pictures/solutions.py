@@ -14,6 +14,7 @@ from sympy import Expr, Symbol
 import numeric
 from verify.claims.wording import listed
 from verify.digits import Digits
+from verify.formulas.occurrences import rate_symbols
 from verify.pictures import canvas, lettering
 from verify.pictures.picture import Picture, PictureError
 from verify.pictures.regions import spectra
@@ -65,8 +66,8 @@ def trajectories(
         solution = _solve(own, point, times[-1], MOST_STEPS if until is None else 20_000)
         reached = times[times <= float(solution.reached)]
         if not solution.complete:
-            notes.append(f"The curve for {label} stops at t = {lettering.number(float(solution.reached), 3)}.")
-            notes[-1] = notes[-1].replace(" for solution", "")
+            curve = "The curve" if label == "solution" else f"The curve for {label}"
+            notes.append(f"{curve} stops at t = {lettering.number(float(solution.reached), 3)}.")
         if len(reached) > 1:
             snapshots = map(solution.at, reached.tolist())
             runs[label] = reached, np.array([[float(snapshot[state]) for state in shown] for snapshot in snapshots])
@@ -111,7 +112,7 @@ def natural_span(own: Subject, settings: Sequence[Mapping[Symbol, Expr]]) -> tup
 
 def _solve(own: Subject, values: Mapping[Symbol, Expr], until: float, steps: int) -> numeric.Solution:
     model = own.model
-    used = set().union(*(rate.free_symbols for rate in model.equations.values()))
+    used = rate_symbols(model)
     try:
         return numeric.solve(
             model.equations,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy
-from sympy import Expr, Rational, S, Symbol
+from sympy import Expr, Symbol
 
 from symbolic import Model
 from verify.audit import Audit, Finding, Verdict
@@ -16,19 +16,19 @@ from verify.claims.wording import listed
 from verify.errors import FormulaError
 from verify.examining import scenario_readings
 from verify.formulas import parse_formula
+from verify.formulas.occurrences import order_symbols, symbols_in
 from verify.formulas.tree import names
 from verify.paper import Claim, Paper
 from verify.pictures import lettering
 from verify.pictures.canvas import Drawing, rendered
 from verify.pictures.inlining import inline
 from verify.pictures.picture import Picture, PictureError
+from verify.simulating.problem import MOST_SAMPLES, SAMPLE_ORDERS
 from verify.steps import run_here
 
 Source = Model | Paper | Audit
 Values = Mapping[Any, Any]
 """Numbers, or formulas of numbers as text, by symbol or by name."""
-
-SAMPLE_ORDERS = (S.One, Rational(9, 10), Rational(7, 10), S.Half)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Subject:
 
     @property
     def order_symbols(self) -> list[Symbol]:
-        return sorted(set().union(*(order.free_symbols for order in self.model.orders.values())), key=str)
+        return order_symbols(self.model)
 
     @property
     def claims(self) -> list[Claim]:
@@ -66,13 +66,12 @@ class Subject:
             label = "order " + ", ".join(lettering.number(order) for order in orders)
             return {"solution" if self.model.derivative == "ordinary" else label: dict(self.values)}
         ranges = [self.model.ranges[symbol] for symbol in symbols]
-        tried = [order for order in SAMPLE_ORDERS if all(order in own for own in ranges)][:3]
+        tried = [order for order in SAMPLE_ORDERS if all(order in own for own in ranges)][:MOST_SAMPLES]
         chosen = self.orders or tried or [(max(own.inf for own in ranges) + min(own.sup for own in ranges)) / 2]
         return {f"order {lettering.number(o)}": {**self.values, **dict.fromkeys(symbols, o)} for o in chosen}
 
     def require(self, exprs: Iterable[Expr]) -> None:
-        used = set().union(*(expr.free_symbols for expr in exprs))
-        lacking = used - {*self.values, *self.model.states, *self.order_symbols}
+        lacking = symbols_in(exprs) - {*self.values, *self.model.states, *self.order_symbols}
         if lacking:
             wanted = listed(sorted(map(str, lacking)))
             raise PictureError(f"there is no value for {wanted}; name a scenario that has one, or pass values={{...}}")

@@ -18,6 +18,7 @@ from verify.claims.case import Case, cases_of
 from verify.claims.entries import Entry
 from verify.claims.kinds import ENTRIES
 from verify.digits import Digits, decimal
+from verify.formulas.occurrences import rate_symbols, symbols_in
 from verify.formulas.tree import Node, Number
 from verify.paper import Paper, Scenario
 from verify.scenarios.fitting import fit, spans
@@ -65,10 +66,10 @@ def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
         return None
     model, at = case.model, case.at
     exprs = tuple(model.at(expr, at) if at == "disease-free" else expr for expr, _ in numbers)
-    used = set().union(*(expr.free_symbols for expr in exprs))
+    used = symbols_in(exprs)
     at = None if used.isdisjoint(model.states) else at
     if at:
-        used = set().union(used, *(rate.free_symbols for rate in model.equations.values())) - set(model.states)
+        used = (used | rate_symbols(model)) - set(model.states)
     lacking = used - set(case.values)
     if not lacking <= set(model.parameters):
         return None

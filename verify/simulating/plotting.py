@@ -7,17 +7,18 @@ from fractions import Fraction
 from sympy import Expr, S, Symbol
 
 from verify.building import constant
+from verify.formulas.occurrences import order_symbols, rate_symbols
 from verify.pictures import trajectories
 from verify.pictures.canvas import rendered
 from verify.pictures.solutions import natural_span
 from verify.pictures.subjects import Subject
-from verify.simulating.problem import Problem, order_symbols, symbols_in
+from verify.simulating.problem import Problem
 from verify.simulating.setting_up import Simulation
 
 
 def _idle(problem: Problem) -> dict[Symbol, Expr]:
     """A value for each parameter that has none. The problem does not depend on these, but the pictures ask for all."""
-    used = symbols_in(problem.model.equations.values())
+    used = rate_symbols(problem.model)
     return {symbol: S.Half for symbol in problem.model.parameters if symbol in used and symbol not in problem.values}
 
 

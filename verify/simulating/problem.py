@@ -14,6 +14,7 @@ import numeric
 from symbolic import Model
 from verify.building import constant
 from verify.claims.wording import exact_text
+from verify.formulas.occurrences import order_symbols, symbols_in
 from verify.formulas.tree import Node
 
 SAMPLE_ORDERS = (S.One, Rational(9, 10), Rational(7, 10), S.Half)
@@ -24,14 +25,6 @@ def fraction(number: Any) -> Fraction:
     """A finite mpmath number, exactly."""
     sign, mantissa, exponent, _ = number._mpf_
     return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
-
-
-def symbols_in(exprs: Iterable[Expr]) -> set[Symbol]:
-    return set().union(*(expr.free_symbols for expr in exprs))
-
-
-def order_symbols(model: Model) -> list[Symbol]:
-    return sorted(symbols_in(model.orders.values()), key=str)
 
 
 @dataclass(frozen=True, eq=False)

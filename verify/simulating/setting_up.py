@@ -11,12 +11,13 @@ from verify.claims.wording import assignments, listed
 from verify.errors import EpierrataError, FormulaError
 from verify.examining import scenario_readings
 from verify.formulas import Node, parse_formula, parse_name, to_text
+from verify.formulas.occurrences import order_symbols
 from verify.paper import Paper, PrintedModel, Scenario
 from verify.reading.measures import measure
 from verify.reading.ranges import contains, range_text
 from verify.reading.suggestions import suggest
 from verify.scenarios.readings import Reading
-from verify.simulating.problem import Problem, order_symbols
+from verify.simulating.problem import Problem
 from verify.steps import run_here
 
 
