@@ -39,7 +39,7 @@ def picture(simulation: Simulation, until: Fraction | None, kind: str) -> bytes:
         model=simulation.model,
         values={**_idle(first), **{name: constant(node) for name, node in simulation.values.items()}},
         initial={name: constant(node) for name, node in simulation.initial.items()},
-        orders=list(map(constant, simulation.orders)),
+        orders=simulation.orders,
         until=until,
         states=list(first.model.states),
     )

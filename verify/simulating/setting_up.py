@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from sympy import Expr
+
 from verify.building import constant
 from verify.claims.wording import assignments, listed
 from verify.errors import EpierrataError, FormulaError
@@ -33,7 +35,8 @@ class Simulation:
     values: Mapping[str, Node]
     initial: Mapping[str, Node]
     """These two hold only what the user set."""
-    orders: tuple[Node, ...]
+    orders: tuple[Expr, ...]
+    """Those that are named, or else those sampled if there are several."""
     problems: tuple[Problem, ...]
     notes: tuple[str, ...]
     """Whatever was used that neither the paper nor the user gave."""
@@ -78,10 +81,10 @@ def set_up(
     whole = Problem.of(paper.models[name], {**readings[0].values, **values}, {**own.initial, **initial})
     used = {symbol.name for symbol in whole.model.ranges} - set(values)
     _require_one_reading(readings, used)
-    named = _orders(whole, own, orders, values)
+    named = tuple(map(constant, _orders(whole, own, orders, values)))
     if len(whole.values.keys() & order_symbols(whole.model)) == len(order_symbols(whole.model)) and named:
         whole = replace(whole, values={s: x for s, x in whole.values.items() if s not in order_symbols(whole.model)})
-    problems = [whole.at_order(constant(order)) for order in named] or whole.at_sample_orders()
+    problems = [whole.at_order(order) for order in named] or whole.at_sample_orders()
     if missing := list(dict.fromkeys(name for problem in problems for name in problem.missing)):
         mend = " ".join(f"--set {name.removesuffix('(0)')}=..." for name in missing)
         raise SimulationError(f"the paper does not give {listed(missing)}; add {mend}")
@@ -94,6 +97,8 @@ def set_up(
     ]
     if whole.open_orders and not named:
         notes.append("No order is named, so a few are sampled. Choose them with --order.")
+        if len(problems) > 1:
+            named = tuple(problem.values[whole.open_orders[0]] for problem in problems)
     return Simulation(paper, scenario, name, values, initial, named, tuple(problems), (*warnings, *notes))
 
 

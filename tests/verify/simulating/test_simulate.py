@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from xml.etree import ElementTree
 
 import mpmath
@@ -97,6 +98,12 @@ def test_each_format_is_written(simulate, tmp_path):
     assert rows((tmp_path / "out.csv").read_text(encoding="utf-8"))[-1]["t"] == "5"
     assert "order 0.5" in "".join(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())
     assert (tmp_path / "out.PNG").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_plot_has_the_sampled_orders_that_are_reported(simulate, tmp_path):
+    result = simulate("--scenario bare --set g=1 --set I=1 --set R=0 --until 5 --out", tmp_path / "out.svg")
+    drawn = " ".join(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())
+    assert re.findall(r"order ([\d.]+)", drawn) == re.findall(r"Order ([\d.]+)", result.stderr) == ["1", "0.9", "0.5"]
 
 
 @pytest.mark.parametrize(
