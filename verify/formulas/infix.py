@@ -26,7 +26,7 @@ from verify.formulas.tree import (
     Sum,
 )
 
-# Conditions and formulas share one grammar, since a bracket may open either. `check_tree` tells them apart.
+# Conditions and formulas share one grammar, since a bracket may open either. `parsing` tells them apart.
 _GRAMMAR = rf"""
 ?either: both (_OR both)*
 ?both: comparison (_AND comparison)*

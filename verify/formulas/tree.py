@@ -6,7 +6,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import attrgetter
@@ -131,6 +131,15 @@ def walk(node: Node) -> Iterator[Node]:
 def names(node: Node) -> tuple[str, ...]:
     """The names in a formula, each once, in reading order."""
     return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
+
+
+def reached(formulas: Iterable[Node], definitions: Mapping[str, Node]) -> list[str]:
+    """The names in the formulas and in the definitions that they use, in reading order."""
+    found = list(dict.fromkeys(name for formula in formulas for name in names(formula)))
+    for name in found:
+        if name in definitions:
+            found += [other for other in names(definitions[name]) if other not in found]
+    return found
 
 
 def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:

@@ -44,7 +44,6 @@ class DraftScenario:
     values: dict[str, Entry] = field(default_factory=dict)
     initial: dict[str, Entry] = field(default_factory=dict)
     where: str = ""
-    keys: dict[str, Entry] = field(default_factory=dict)
     comments: list[str] = field(default_factory=list)
 
 
@@ -56,7 +55,6 @@ class DraftClaim:
     where: str
     keys: dict[str, Entry]
     """``printed``, and whatever else the kind needs."""
-    comments: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,6 @@ class Draft:
     source: str
     """The source's file name."""
     title: str = ""
-    note: str = ""
     models: list[DraftModel] = field(default_factory=list)
     scenarios: list[DraftScenario] = field(default_factory=list)
     claims: list[DraftClaim] = field(default_factory=list)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from verify.errors import InputError, Problem
 from verify.formulas import tree
-from verify.importers.drafts import Draft, DraftModel, Unread
+from verify.importers.drafts import Draft, DraftModel, Entry, Unread
 from verify.importers.writing import write_draft
 from verify.reading import loads
 
@@ -39,13 +40,12 @@ def vet(draft: Draft) -> str:
     return write_draft(sound)
 
 
+def _formulas(entries: Mapping[str, Entry]) -> dict[str, tree.Node]:
+    return {name: entry.value for name, entry in entries.items() if isinstance(entry.value, tree.Node)}
+
+
 def _without_spare_definitions(model: DraftModel) -> DraftModel:
-    needed: set[str] = set()
-    entries = list(model.equations.values())
-    for entry in entries:
-        names = set(tree.names(entry.value)) - needed if isinstance(entry.value, tree.Node) else set()
-        needed |= names
-        entries += [model.definitions[name] for name in names if name in model.definitions]
+    needed = tree.reached(_formulas(model.equations).values(), _formulas(model.definitions))
     return replace(model, definitions={name: entry for name, entry in model.definitions.items() if name in needed})
 
 

@@ -23,7 +23,7 @@ def write_draft(draft: Draft) -> str:
 def _lines(draft: Draft) -> Iterator[str]:
     yield from _comments([f"Drafted from {draft.source}. No one has proofread it: compare it with the source first."])
     yield from ("format = 1", "", "[paper]")
-    yield from _pairs({"id": Entry(draft.id), "title": Entry(draft.title), "note": Entry(draft.note)})
+    yield from _pairs({"id": Entry(draft.id), "title": Entry(draft.title)})
     if draft.undefined:
         yield from _comments(f"{name}: {place}" for name, place in draft.undefined.items())
         yield from _pairs({"undefined": Entry(list(draft.undefined), "no definition of these was found")})
@@ -57,13 +57,13 @@ def _model(model: DraftModel) -> Iterator[str]:
 def _scenario(scenario: DraftScenario) -> Iterator[str]:
     table = f"scenarios.{_key(scenario.name)}"
     yield from ("", f"[{table}]", *_comments(scenario.comments))
-    yield from _pairs({"where": Entry(scenario.where), "model": Entry(scenario.model), **scenario.keys})
+    yield from _pairs({"where": Entry(scenario.where), "model": Entry(scenario.model)})
     yield from _table(f"{table}.values", scenario.values)
     yield from _table(f"{table}.initial", scenario.initial)
 
 
 def _claim(claim: DraftClaim) -> Iterator[str]:
-    yield from ("", "[[claims]]", *_comments(claim.comments))
+    yield from ("", "[[claims]]")
     heading = {"id": claim.id, "kind": claim.kind, "model": claim.model, "where": claim.where}
     yield from _pairs({key: Entry(value) for key, value in heading.items()} | claim.keys)
 

@@ -134,7 +134,7 @@ Block = Paragraph | Notice | Bullets | Facts | Table | Display | Contrast | Figu
 @dataclass(frozen=True)
 class Document:
     kind: str
-    """Such as ``Erratum report``."""
+    """Such as ``Audit report``."""
     title: str
     blocks: Sequence[Block]
 

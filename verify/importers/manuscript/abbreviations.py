@@ -14,7 +14,7 @@ from verify.importers.manuscript.document import Document
 from verify.importers.manuscript.formulas import Notation
 from verify.importers.manuscript.layout import coordinates, matrix
 from verify.importers.manuscript.sampling import same
-from verify.importers.manuscript.statements import Statement
+from verify.importers.manuscript.statements import QUALIFIED, Statement
 from verify.importers.manuscript.symbols import symbol
 
 SUPPOSING = re.compile(
@@ -47,7 +47,7 @@ class Definition:
 def definition(statement: Statement, notation: Notation) -> Definition | None:
     """What an equation makes of its left side; None if that is only a number. An unreadable one is an error."""
     if statement.qualified:
-        raise FormulaError("it holds under a condition, or goes on outside the mathematics")
+        raise FormulaError(QUALIFIED)
     sides = statement.sides[1:]
     if any(matrix(side) or coordinates(side) for side in sides):
         return None
@@ -90,15 +90,6 @@ def totals(document: Document, notation: Notation, near: int) -> dict[str, Defin
 
 def is_total(formula: Node | None, states: Collection[str]) -> bool:
     return isinstance(formula, Sum) and all(isinstance(term, Name) and term.name in states for term in formula.terms)
-
-
-def reached(formulas: Iterable[Node], definitions: Mapping[str, Node]) -> list[str]:
-    """The names in the formulas and in the definitions that they use, in reading order."""
-    found = list(dict.fromkeys(name for formula in formulas for name in tree.names(formula)))
-    for name in found:
-        if name in definitions:
-            found += [other for other in tree.names(definitions[name]) if other not in found]
-    return found
 
 
 def formulas_of(definitions: Mapping[str, Definition]) -> dict[str, Node]:

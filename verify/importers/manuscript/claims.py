@@ -9,15 +9,15 @@ from dataclasses import dataclass, field
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas import tree
-from verify.formulas.tree import Name, Node
+from verify.formulas.tree import Name, Node, reached
 from verify.importers.drafts import DraftClaim, DraftModel, Entry
 from verify.importers.manuscript import abbreviations
-from verify.importers.manuscript.abbreviations import Definition, formulas_of, is_general, reached
+from verify.importers.manuscript.abbreviations import Definition, formulas_of, is_general
 from verify.importers.manuscript.attribution import DoubtError, Outline
 from verify.importers.manuscript.document import Document
 from verify.importers.manuscript.models import Model
 from verify.importers.manuscript.sampling import same
-from verify.importers.manuscript.statements import Statement
+from verify.importers.manuscript.statements import QUALIFIED, Statement
 from verify.importers.manuscript.symbols import decorated, look_alike
 
 MAX_CANDIDATES = 300
@@ -67,7 +67,7 @@ class Claims:
                 if count >= MAX_CANDIDATES:
                     raise DoubtError(f"there are more than {MAX_CANDIDATES} such statements")
                 if statement.qualified:
-                    raise DoubtError("it holds under a condition, or goes on outside the mathematics")
+                    raise DoubtError(QUALIFIED)
                 read(statement)
             except DoubtError as doubt:
                 self.document.leave(statement, f"{what}, not made a claim: {doubt}")

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from verify.formulas import tree
-from verify.formulas.tree import Comparison, Name, Node, Number
+from verify.formulas.tree import Comparison, Name, Node, Number, reached
 from verify.importers.drafts import Entry
 from verify.importers.manuscript import abbreviations
-from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, reached
+from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of
 from verify.importers.manuscript.attribution import DoubtError
 from verify.importers.manuscript.claims import Claims
 from verify.importers.manuscript.document import Document

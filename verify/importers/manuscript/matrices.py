@@ -8,9 +8,9 @@ from itertools import combinations, islice, pairwise
 
 from verify.errors import FormulaError
 from verify.formulas import tree
-from verify.formulas.tree import Node, Number
+from verify.formulas.tree import Node, Number, reached
 from verify.importers.drafts import DraftModel, Entry
-from verify.importers.manuscript.abbreviations import SUPPOSING, formulas_of, reached
+from verify.importers.manuscript.abbreviations import SUPPOSING, formulas_of
 from verify.importers.manuscript.attribution import DoubtError
 from verify.importers.manuscript.claims import Claims, Meanings
 from verify.importers.manuscript.equilibria import ENDEMIC, FREE, state_order

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas import tree
-from verify.formulas.tree import Inverse, Name, Node, Number, Product, Sum
+from verify.formulas.tree import Inverse, Name, Node, Number, Product, Sum, reached
 from verify.importers.drafts import Entry
 from verify.importers.infection import Infection, trace_infection
 from verify.importers.manuscript import abbreviations
-from verify.importers.manuscript.abbreviations import Definition, formulas_of, is_general, reached
+from verify.importers.manuscript.abbreviations import Definition, formulas_of, is_general
 from verify.importers.manuscript.braces import split
 from verify.importers.manuscript.document import Document
 from verify.importers.manuscript.formulas import Notation, timed

@@ -7,9 +7,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from verify.formulas import tree
-from verify.formulas.tree import Name, Node, Number
+from verify.formulas.tree import Name, Node, Number, reached
 from verify.importers.drafts import Entry
-from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, is_total, reached
+from verify.importers.manuscript.abbreviations import SUPPOSING, Definition, formulas_of, is_total
 from verify.importers.manuscript.attribution import DoubtError
 from verify.importers.manuscript.claims import Claims, Meanings
 from verify.importers.manuscript.models import Model

@@ -11,8 +11,11 @@ from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Number, Power, 
 _FUNCTIONS: Mapping[str, Callable[..., float]] = {
     "sqrt": lambda x: math.sqrt(abs(x)),
     "log": lambda x: math.log(abs(x)),
+    "exp": math.exp,
+    "abs": abs,
+    "max": max,
+    "min": min,
 }
-_FUNCTIONS = {**_FUNCTIONS, "exp": math.exp, "abs": abs, "max": max, "min": min}
 
 
 def same(

@@ -91,9 +91,9 @@ class _Includer:
         except (OSError, ValueError, RuntimeError):
             path = None
         if path is None:
-            place = f"line {number}" if name == self._source.name else f"{name}, line {number}"
-            self._source.unread.append(Unread(place, "the file to include was not found", target))
             self._source.origins.append((name, number))
+            place = self._source.place(len(self._source.origins) - 1)
+            self._source.unread.append(Unread(place, "the file to include was not found", target))
             return [r"\missinginput"]
         if path in within:
             raise refuse("includes a file within itself", "break the cycle")

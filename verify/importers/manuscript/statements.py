@@ -37,6 +37,8 @@ _PLAIN_VALUE = re.compile(r"[ \t]*=[ \t]*([0-9][0-9.,/]*(?<![.,])(?:[eE][-+]?[0-
 _SCALED = re.compile(
     r"[ ~]*(?:\\?%|million|billion|thousand|percent|per\s+(?:cent|[0-9])|[-+−×/*^x]\s*[$0-9(]|\\times)"
 )
+QUALIFIED = "it holds under a condition, or goes on outside the mathematics"
+"""Why a qualified statement is not read."""
 
 
 @dataclass(frozen=True, eq=False)

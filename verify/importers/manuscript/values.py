@@ -14,7 +14,7 @@ from verify.importers.manuscript.attribution import Outline
 from verify.importers.manuscript.formulas import Notation
 from verify.importers.manuscript.layout import undress
 from verify.importers.manuscript.models import Model
-from verify.importers.manuscript.statements import Statement
+from verify.importers.manuscript.statements import QUALIFIED, Statement
 from verify.importers.manuscript.symbols import symbol
 from verify.importers.manuscript.tables import Table, find_tables
 
@@ -164,7 +164,7 @@ def _sentence(statements: list[Statement], outline: Outline, models: Sequence[Mo
         targets = [target for side in statement.sides[:-1] if (target := _target(side, model))]
         try:
             if targets and statement.qualified:
-                raise FormulaError("it holds under a condition, or goes on outside the mathematics")
+                raise FormulaError(QUALIFIED)
             for target in targets:
                 _enter(scenario, target, _number(statement.sides[-1]), document.source.place(statement.line))
                 read.append(statement)

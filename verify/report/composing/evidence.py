@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from verify.audit import Difference, Finding, Verdict
-from verify.formulas.tree import Comparison, Name, Node, names
+from verify.claims.case import nodes_in
+from verify.formulas.tree import Comparison, Name, Node, reached
 from verify.paper import Claim, Paper
 from verify.report.composing.links import scenario_link
 from verify.report.composing.references import References
@@ -16,20 +16,10 @@ from verify.report.mathematics import assignments, definitions, formula, symbol
 Fact = tuple[str, Text]
 
 
-def _nodes(value: Any) -> Iterator[Node]:
-    if isinstance(value, Node):
-        yield value
-    elif isinstance(value, Mapping | tuple | list):
-        for part in value.values() if isinstance(value, Mapping) else value:
-            yield from _nodes(part)
-
-
 def abbreviations(paper: Paper, claim: Claim, *others: Node | None) -> Text:
     """The abbreviations that a claim's formulas use, and those that they use in turn."""
     known = {**paper.printed_models[claim.model].definitions, **claim.let}
-    used = list(dict.fromkeys(n for node in _nodes([claim.printed, claim.when, claim.of, others]) for n in names(node)))
-    for name in used:
-        used += [inner for inner in (names(known[name]) if name in known else ()) if inner not in used]
+    used = reached(nodes_in((claim.printed, claim.when, claim.of, others)), known)
     return joined(definitions((name, known[name]) for name in used if name in known), "; ")
 
 
