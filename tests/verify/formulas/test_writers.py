@@ -6,11 +6,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from latex2mathml.converter import convert
 
+from verify.building import Translator
 from verify.errors import FormulaError
 from verify.formulas import from_sympy, parse_condition, parse_formula, to_latex, to_text
-from verify.formulas.tree import And, Call, Comparison, Inverse, Name, Neg, Number, Or, Power, Product, Sum, children
+from verify.formulas.tree import And, Call, Comparison, Inverse, Name, Neg, Number, Or, Power, Product, Sum
 
 NAMES = ("beta", "S", "I", "k_1", "mu_h", "Rc", "D", "lambda")
+as_sympy = Translator({})
 
 
 def several(parts, fewest=2):
@@ -35,23 +37,9 @@ conditions = st.recursive(
 )
 
 
-def as_sympy(node):
-    parts = [as_sympy(child) for child in children(node)]
-    match node:
-        case Number(text):
-            return sympy.Rational(text)
-        case Name(name):
-            return sympy.Symbol(name, positive=True)
-        case Call(function):
-            return {"sqrt": sympy.sqrt, "abs": sympy.Abs, "exp": sympy.exp}[function](*parts)
-    builders = {Neg: lambda x: -x, Inverse: lambda x: 1 / x, Sum: sympy.Add, Product: sympy.Mul, Power: sympy.Pow}
-    return builders[type(node)](*parts)
-
-
 def same_value(left, right):
     point = {
-        sympy.Symbol(name, positive=True): sympy.Rational(prime, 11)
-        for name, prime in zip(NAMES, sympy.primerange(99), strict=False)
+        sympy.Symbol(name): sympy.Rational(prime, 11) for name, prime in zip(NAMES, sympy.primerange(99), strict=False)
     }
     left, right = (complex(as_sympy(node).xreplace(point).evalf(30)) for node in (left, right))
     return left == pytest.approx(right, nan_ok=True)

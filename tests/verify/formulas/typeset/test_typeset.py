@@ -5,27 +5,14 @@ import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from verify.building import Translator
 from verify.errors import FormulaError
 from verify.formulas import parse_condition, parse_formula, to_latex
-from verify.formulas.tree import Call, Inverse, Name, Neg, Number, Power, Product, Sum, children
+from verify.formulas.tree import Call, Inverse, Name, Neg, Number, Power, Product, Sum
 from verify.formulas.typeset import canonical_name, parse_typeset
 
 NAMES = ("S", "I", "N", "a", "b", "c", "d", "x", "alpha", "beta", "gamma", "mu", "mu_h", "epsilon", "k_1", "R0")
-FUNCTIONS = {"sqrt": sympy.sqrt, "abs": sympy.Abs, "exp": sympy.exp, "log": sympy.log, "max": sympy.Max}
-FUNCTIONS |= {"min": sympy.Min}
-
-
-def as_sympy(node):
-    parts = [as_sympy(child) for child in children(node)]
-    match node:
-        case Number(text):
-            return sympy.Rational(text)
-        case Name(name):
-            return sympy.Symbol(name)
-        case Call(function):
-            return FUNCTIONS[function](*parts)
-    builders = {Neg: lambda x: -x, Inverse: lambda x: 1 / x, Sum: sympy.Add, Product: sympy.Mul, Power: sympy.Pow}
-    return builders[type(node)](*parts)
+as_sympy = Translator({})
 
 
 @pytest.mark.parametrize(

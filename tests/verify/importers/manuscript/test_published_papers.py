@@ -10,16 +10,16 @@ from verify.formulas import tree
 from verify.importers import draft
 from verify.reading import load, loads
 
-TEXTS = Path(os.environ.get("EPIERRATA_TEXTS", Path(__file__).parents[5] / "shared" / "papers"))
+TEXTS = os.environ.get("EPIERRATA_TEXTS")
 # The letters that text recognition garbled, which the draft keeps and has to point at.
 GARBLED = {"typhoid": {"v": "nu", "zeta": "xi"}}
 
 
 @pytest.mark.parametrize("name", ["covid", "psq", "seit", "typhoid"])
 def test_same_equations_and_reproduction_number(name):
-    if not (TEXTS / f"{name}.md").exists():
+    if not TEXTS or not (path := Path(TEXTS, f"{name}.md")).exists():
         pytest.skip("the paper's text is not distributed with the project")
-    text, expected = draft(TEXTS / f"{name}.md"), load(name)
+    text, expected = draft(path), load(name)
     paper, garbled = loads(text), GARBLED.get(name, {})
     for letter, twin in garbled.items():
         assert re.search(rf"(?m)^#.*\b({letter}\b.*look-alike {twin}|{twin}\b.*look-alike {letter})\b", text)

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -6,14 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import numeric
+from verify.building import Translator
 from verify.errors import InputError
 from verify.formulas import parse_formula, to_text
-from verify.formulas.tree import Call, Inverse, Name, Neg, Number, Power, Product, Sum, children
+from verify.formulas.tree import Number
 from verify.importers.sbml import draft_sbml
 from verify.reading import load, loads
 
 libsbml = pytest.importorskip("libsbml")
-BIOMODELS = sorted((Path(__file__).parents[5] / "shared" / "sbml").glob("*.xml"))
+# Published models are not distributed with the project. Set EPIERRATA_SBML to a folder that has some.
+BIOMODELS = sorted(Path(folder).glob("*.xml")) if (folder := os.environ.get("EPIERRATA_SBML")) else []
 
 
 def mathml(formula):
@@ -127,7 +130,7 @@ def test_a_logistic_population_is_taken_at_its_capacity(save, growth, capacity):
     text = sir(Parameters=[parameter("r", 2), parameter("K", 500)], Reactions=[reaction("grow", {}, {"S": 1}, growth)])
     point = loads(draft_sbml(save(text))).printed_models["main"].disease_free
     assert list(point) == ["S"]
-    assert sympy.cancel(as_sympy(point["S"], {}) - as_sympy(parse_formula(capacity), {})) == 0
+    assert sympy.cancel(Translator({})(point["S"]) - Translator({})(parse_formula(capacity))) == 0
 
 
 def test_population_totals_do_not_make_the_susceptibles_infected(save):
@@ -212,29 +215,16 @@ MODELS = {
 }
 
 
-def as_sympy(node, meanings):
-    parts = [as_sympy(child, meanings) for child in children(node)]
-    match node:
-        case Number(text):
-            return sympy.Rational(text)
-        case Name(name):
-            return as_sympy(meanings[name], meanings) if name in meanings else sympy.Symbol(name)
-        case Call(called):
-            return getattr(sympy, called)(*parts)
-    builders = {Neg: lambda x: -x, Inverse: lambda x: 1 / x, Sum: sympy.Add, Product: sympy.Mul, Power: sympy.Pow}
-    return builders[type(node)](*parts)
-
-
 def assert_follows_roadrunner(path, until):
     runner = pytest.importorskip("roadrunner").RoadRunner(str(path))
     runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-11, 1e-14
     runner.simulate(0, until, 11)
     paper = loads(draft_sbml(path))
     model, scenario = paper.printed_models["main"], paper.scenarios["base"]
-    meanings = {**model.definitions, **{name: values[0] for name, values in scenario.values.items()}}
+    read = Translator({**model.definitions, **{name: values[0] for name, values in scenario.values.items()}})
     solution = numeric.solve(
-        {sympy.Symbol(state): as_sympy(node, meanings) for state, node in model.equations.items()},
-        initial={sympy.Symbol(state): as_sympy(node, {}) for state, node in scenario.initial.items()},
+        {sympy.Symbol(state): read(node) for state, node in model.equations.items()},
+        initial={sympy.Symbol(state): read(node) for state, node in scenario.initial.items()},
         until=until,
         digits=8,
     )
