@@ -63,6 +63,9 @@ def _within(opening: str, parts: list[str], closing: str) -> list[str]:
 
 def _opened(word: str, limit: int) -> list[str]:
     """One wide term or factor, in pieces."""
+    if re.fullmatch(r"-?[0-9.]+(/[0-9]+)?", word):
+        # An exact witness can have more digits than a line. Each run leaves room for a sign and brackets.
+        return re.findall(rf"[^/]{{1,{max(limit - 4, 1)}}}/?", word)
     found = re.match(r"(-?(?:\\operatorname\{D\}|\\exp|\\log|\\max|\\min)?)(\\left[(|]|\\frac|\\sqrt|\\boxed)", word)
     if not found or word.startswith(r"\frac{\partial"):
         return [word]

@@ -48,5 +48,13 @@ def test_a_wide_fraction_under_a_root_is_cut_to_fit():
     assert "".join(parts).count(r"\alpha") == 80
 
 
+@pytest.mark.parametrize("latex", ["{0}", "-0.{0}", "{0}/{0}", r"x = \frac{{{0}}}{{{0}}}"])
+def test_a_long_number_is_cut_to_fit(latex):
+    latex = latex.format("1234567890" * 7)
+    parts = pieces(latex, 24)
+    assert max(map(width, parts)) <= 30
+    assert re.findall("[0-9]+", "".join(parts)) == re.findall("[0-9]+", latex)
+
+
 def test_a_short_formula_is_left_alone():
     assert pieces(r"\frac{a + b}{c}", 20) == [r"\frac{a + b}{c}"]
