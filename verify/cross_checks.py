@@ -18,9 +18,10 @@ from verify.claims.integrating import what_happened
 from verify.claims.wording import approximate, assignments, listed
 from verify.digits import Digits, decimal
 from verify.formulas import Node, to_text
+from verify.formulas.occurrences import order_symbols
 from verify.paper import Claim, Paper, Scenario
 from verify.scenarios.readings import Reading, Readings
-from verify.simulating.problem import Problem, fraction, order_symbols
+from verify.simulating.problem import Problem, fraction
 
 DIGITS = 8
 MOST_READINGS = 2

@@ -28,9 +28,9 @@ VACUOUS = Decision(Outcome.VACUOUS, "no admissible values meet its conditions, s
 UNTESTED = Decision(Outcome.UNKNOWN, "no values were found that meet its conditions", failure="untested")
 
 
-def decide(statement: Statement, *, thorough: bool = True, shorten: bool = True) -> Decision:
+def decide(statement: Statement, *, thorough: bool = True) -> Decision:
     """A statement that has nothing to hold of is vacuous, never proved."""
-    decision = _decide(statement, thorough, shorten)
+    decision = _decide(statement, thorough, True)
     if decision.refuted:
         return decision
     some = prove(statement.concluding(FALSE), thorough=thorough)

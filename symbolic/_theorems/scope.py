@@ -92,7 +92,7 @@ class Scope:
 
     def decide(self, conclusion: Condition, at: str | None = None, *, thorough: bool = True) -> Decision:
         statement = self.statement(conclusion, at)
-        decision = decide(statement, thorough=thorough and self.thorough, shorten=self.thorough)
+        decision = decide(statement, thorough=thorough and self.thorough)
         decision = replace(decision, involves=frozenset(parameters_of(statement)))
         if decision.refuted and not decision.reason:
             decision = decision.because("it fails")

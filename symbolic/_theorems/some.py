@@ -23,7 +23,7 @@ def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Poin
     """Wherever such equilibria exist, one of them meets the condition. ``coordinates`` suggest which."""
     statement = scope.statement(conclusion, at)
     involves = frozenset(parameters_of(statement))
-    every = decide(statement, thorough=scope.thorough, shorten=scope.thorough)
+    every = decide(statement, thorough=scope.thorough)
     if not every.refuted:
         return scope.completed(replace(every, involves=involves), at)
     # At a short witness another equilibrium may fit by coincidence, so the later ones are left as they were drawn.

@@ -113,7 +113,7 @@ def _holds(paper: Paper, claim: Claim, edits: Sequence[Edit], readings: Readings
     return finding.verdict is Verdict.CONFIRMED
 
 
-def _derived(paper: Paper, claim: Claim, finding: Finding) -> list[Edit]:
+def _derived(claim: Claim, finding: Finding) -> list[Edit]:
     """Where a printed entry is the name of the claim's own abbreviation, that abbreviation is what changes."""
     places, edits = dict(printed_formulas(claim.printed)), []
     for difference in finding.differences:
@@ -158,7 +158,7 @@ def correct(
         if len(options) == 1:
             return Correction(tuple(options[0]), small=True)
         return Correction(alternatives=tuple(edit for option in options[:MOST_OPTIONS] for edit in option), small=True)
-    derived = _derived(paper, claim, finding)
+    derived = _derived(claim, finding)
     if len(groups) == 1:
         proved = [edit for edit in groups[0] if holds(edit)]
         if len(proved) == 1 and proved[0].site.section == "claims":

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from verify.claims.case import names_used, nodes_in
+from verify.formulas import tree
 from verify.formulas.tree import Call, Node, names, walk
 from verify.paper import Claim, Paper, PrintedModel
 
@@ -96,13 +97,7 @@ def edited(paper: Paper, edits: Iterable[Edit]) -> Paper:
 
 def reached(formulas: Iterable[Node], definitions: Mapping[str, Node]) -> set[str]:
     """The names in some formulas, and in the abbreviations that they use."""
-    found: set[str] = set()
-    waiting = list(formulas)
-    while waiting:
-        new = set(names(waiting.pop())) - found
-        found |= new
-        waiting += [definitions[name] for name in new if name in definitions]
-    return found
+    return set(tree.reached(formulas, definitions))
 
 
 def dependants(papers: Iterable[Paper], site: Site) -> frozenset[str]:

@@ -12,7 +12,8 @@ from sympy import Expr, S, Symbol
 from symbolic import Model, Setting
 from verify.building import Translator, constant
 from verify.digits import Digits
-from verify.formulas.tree import Node, names
+from verify.formulas.occurrences import order_symbols, rate_symbols
+from verify.formulas.tree import Node, reached
 from verify.paper import Claim, Paper, Scenario
 from verify.scenarios.readings import Reading, Readings
 
@@ -29,14 +30,7 @@ def nodes_in(value: Any) -> Iterable[Node]:
 def names_used(claim: Claim, definitions: Mapping[str, Node]) -> list[str]:
     """The names that a claim uses, itself or through abbreviations."""
     own = (value for key, value in vars(claim).items() if key != "let")
-    found = dict.fromkeys(name for node in nodes_in(tuple(own)) for name in names(node))
-    waiting = list(found)
-    while waiting:
-        name = waiting.pop()
-        new = [inner for inner in (names(definitions[name]) if name in definitions else ()) if inner not in found]
-        found.update(dict.fromkeys(new))
-        waiting += new
-    return list(found)
+    return reached(nodes_in(tuple(own)), definitions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +66,7 @@ class Case:
 
     @cached_property
     def order_symbols(self) -> frozenset[Symbol]:
-        return frozenset().union(*(order.free_symbols for order in self.model.orders.values()))
+        return frozenset(order_symbols(self.model))
 
     @cached_property
     def values(self) -> dict[Symbol, Expr]:
@@ -104,7 +98,7 @@ class Case:
     @cached_property
     def rate_symbols(self) -> frozenset[Symbol]:
         """The states and parameters that stand in some equation."""
-        return frozenset().union(*(rate.free_symbols for rate in self.model.equations.values()))
+        return frozenset(rate_symbols(self.model))
 
     @property
     def mentions_states(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 
 from sympy import Expr, Rational, Symbol
@@ -67,10 +68,8 @@ def derived_tree(model: Model, expr: Expr, at: str | None, *, without: Node | No
     """
     unused = list(map(Symbol, names(without))) if isinstance(without, Name) else []
     options = [model.brief(expr, without=unused)]
-    try:
+    with suppress(SymbolicError):
         options.append(model.brief(model.at(expr, at), without=unused))
-    except SymbolicError:
-        options = options[:1]
     trees = [tree for tree in map(as_tree, options) if tree]
     if expr in model.states:
         return trees[1] if len(trees) > 1 and options[1] != expr else None

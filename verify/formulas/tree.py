@@ -136,9 +136,11 @@ def names(node: Node) -> tuple[str, ...]:
 def reached(formulas: Iterable[Node], definitions: Mapping[str, Node]) -> list[str]:
     """The names in the formulas and in the definitions that they use, in reading order."""
     found = list(dict.fromkeys(name for formula in formulas for name in names(formula)))
+    seen = set(found)
     for name in found:
-        if name in definitions:
-            found += [other for other in names(definitions[name]) if other not in found]
+        new = [other for other in names(definitions[name]) if other not in seen] if name in definitions else []
+        seen.update(new)
+        found += new
     return found
 
 

@@ -6,7 +6,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -30,7 +30,8 @@ class Pair:
     def __init__(self, first: Runner, second: Runner, worker: Worker) -> None:
         """``worker`` is that of the ``second`` runner, and is the pair's to close."""
         self._first, self._second, self._worker = first, second, worker
-        self._thread = ThreadPoolExecutor(1)
+        self._turn = threading.Lock()
+        """Held by the one thread that may use the second worker."""
         self._started = False
 
     def __call__(self, label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
@@ -41,7 +42,9 @@ class Pair:
         waiting = deque((*argument, future) for argument, future in zip(arguments, futures, strict=True))
         over = threading.Event()
         if len(waiting) > 1:
-            self._thread.submit(self._help, function, waiting, over)
+            # Unlike an executor's, such a thread can start after the main one has ended, and never delays the exit.
+            with suppress(RuntimeError):
+                threading.Thread(target=self._help, args=(function, waiting, over), daemon=True).start()
         try:
             _work_off(self._first, function, waiting.popleft)
         finally:
@@ -54,13 +57,15 @@ class Pair:
             return
         self._started = True
         # If it cannot start, the first worker does everything.
-        with suppress(StepError):
-            self._worker.call(None, os.getpid)
+        with self._turn, suppress(StepError):
+            if waiting:
+                self._worker.call(None, os.getpid)
             _work_off(self._second, function, waiting.pop)
 
     def close(self) -> None:
         self._worker.close()
-        self._thread.shutdown(cancel_futures=True)
+        with self._turn:  # a process that was being started has then been ended too
+            pass
 
 
 def _work_off(run: Runner, function: Callable[[Any], Any], take: Callable[[], Task]) -> None:

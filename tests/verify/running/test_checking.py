@@ -137,6 +137,16 @@ def test_a_script_needs_no_main_guard(folder):
     assert (done.stdout.split(), done.stderr) == (["once", "1"], "")
 
 
+def test_a_thread_that_outlives_the_main_one_can_check(folder):
+    script = (
+        "import threading, verify\n"
+        "def late(): threading.main_thread().join(); print(len(verify.check('c.toml').refuted))\n"
+        "verify.check('a.toml'); threading.Thread(target=late).start()"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["1"], "")
+
+
 @pytest.mark.parametrize("timeout", [0, -1, "60", float("nan")])
 def test_a_bad_timeout_is_named(timeout):
     with pytest.raises(ValueError, match="timeout"):

@@ -19,8 +19,8 @@ from verify.claims.settling import confirmed, refuted, settle, undecided, unveri
 from verify.claims.wording import listed
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula, to_text
+from verify.formulas.occurrences import symbols_in
 from verify.scenarios.readings import Reading
-from verify.simulating.problem import symbols_in
 
 SHOWN_DIGITS = 6
 EXACT_DIGITS = 40

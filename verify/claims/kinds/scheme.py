@@ -18,7 +18,8 @@ from verify.claims.settling import confirmed, refuted, undecided, unverifiable
 from verify.claims.weights import is_identically_zero, tidied, weight
 from verify.claims.wording import approximate, as_tree, assignments, shown
 from verify.formulas import Node, to_text
-from verify.simulating.problem import fraction, symbols_in
+from verify.formulas.occurrences import symbols_in
+from verify.simulating.problem import fraction
 
 ORDERS = (S.Half, Rational(3, 4), Rational(1, 3), Rational(9, 10), S.One)
 STEPS = (S.One, Rational(1, 4))

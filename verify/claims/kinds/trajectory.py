@@ -191,12 +191,12 @@ def _attracted(case: Case, problem: Problem, entries: Sequence[Entry]) -> Findin
         if proof := next((decision for decision in proofs if decision.proved), None):
             finding = _at_equilibrium(case, at)
             attracts = f"The {at} equilibrium attracts the solution: {proof.reason}."
-            if finding.verdict in (Verdict.CONFIRMED, Verdict.REFUTED) and _is_continuous(case, entries, at):
+            if finding.verdict in (Verdict.CONFIRMED, Verdict.REFUTED) and _is_continuous(case, at):
                 return replace(finding, message=f"{attracts} {finding.message}", failure=finding.failure and "limit")
     return None
 
 
-def _is_continuous(case: Case, entries: Sequence[Entry], at: str) -> bool:
+def _is_continuous(case: Case, at: str) -> bool:
     """Whether no formula of the states has a pole or a 0/0 at the equilibrium."""
     setting = case.model.where(values=case.values)
     return case.claim.of is None or all(setting.holds(condition, at=at).proved for condition in case.read.domain)

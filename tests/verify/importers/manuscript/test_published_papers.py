@@ -10,14 +10,14 @@ from verify.formulas import tree
 from verify.importers import draft
 from verify.reading import load, loads
 
-TEXTS = os.environ.get("EPIERRATA_TEXTS")
+TEXTS = os.environ.get("EPIERRATA_TEXTS", Path(__file__).parents[5] / "shared" / "papers")
 # The letters that text recognition garbled, which the draft keeps and has to point at.
 GARBLED = {"typhoid": {"v": "nu", "zeta": "xi"}}
 
 
 @pytest.mark.parametrize("name", ["covid", "psq", "seit", "typhoid"])
 def test_same_equations_and_reproduction_number(name):
-    if not TEXTS or not (path := Path(TEXTS, f"{name}.md")).exists():
+    if not (path := Path(TEXTS, f"{name}.md")).exists():
         pytest.skip("the paper's text is not distributed with the project")
     text, expected = draft(path), load(name)
     paper, garbled = loads(text), GARBLED.get(name, {})

@@ -16,7 +16,7 @@ from verify.reading import load, loads
 
 libsbml = pytest.importorskip("libsbml")
 # Published models are not distributed with the project. Set EPIERRATA_SBML to a folder that has some.
-BIOMODELS = sorted(Path(folder).glob("*.xml")) if (folder := os.environ.get("EPIERRATA_SBML")) else []
+BIOMODELS = sorted(Path(os.environ.get("EPIERRATA_SBML", Path(__file__).parents[5] / "shared" / "sbml")).glob("*.xml"))
 
 
 def mathml(formula):
