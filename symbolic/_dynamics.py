@@ -13,6 +13,7 @@ from sympy import Add, Expr, Interval, Mul, Rational, S, Symbol
 
 from symbolic._algebra.expressions import derivative, in_order, subexpressions, substitution, symbols_of
 from symbolic._algebra.matrices import Rows, mapped
+from symbolic._algebra.polynomials import is_zero
 from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO, Ranges, Shape
 from symbolic._deciding.conditions import Condition, Sign, domain, symbols_in
 from symbolic._deriving.forces import with_forces
@@ -186,6 +187,19 @@ class Dynamics:
         """What is zero where each conserved total has the value that the picked disease-free point gives it."""
         gaps = [(total, self.free_of_infection(total)) for total in self.conserved] if self.picked else []
         return [total - level for total, level in gaps if symbols_of(level).isdisjoint(self.states)]
+
+    @property
+    def has_open_total(self) -> bool:
+        """Whether each size of some population has equilibria of its own."""
+        return len(self.conserved) > len(self.levels)
+
+    @cached_property
+    def is_scale_free(self) -> bool:
+        """Whether a multiple of a solution is a solution, by Euler's test for degree 1."""
+        return all(
+            is_zero(Add(*(state * slope for state, slope in zip(self.states, row, strict=True))) - rate)
+            for rate, row in zip(self.equations.values(), self.jacobian, strict=True)
+        )
 
     @cached_property
     def square_system(self) -> dict[Symbol, Expr]:

@@ -86,10 +86,10 @@ class Setting:
         valid = ((c, split) for c, split in splits if self._scope.lemma(split.validity(), DISEASE_FREE).proved)
         return [(str(convention), split.spectral_radius() ** convention.power) for convention, split in valid]
 
-    def other_split(self, matrix: str, entries: Mapping[tuple[int, int], Expr]) -> str | None:
+    def other_split(self, matrix: str, entries: Mapping[tuple[int, int], Expr], *, tolerance: float = 0) -> str | None:
         """In words, another split in which ``"F"``, ``"V"`` or ``"K"`` seems, by sampling, to have these entries."""
         _one_of("matrix", matrix, "FVK")
-        found = threshold.matching_split(self._scope, matrix, entries)
+        found = threshold.matching_split(self._scope, matrix, entries, tolerance)
         return str(found).partition(", ")[2] if found else None
 
     @_bounded

@@ -47,6 +47,11 @@ class Digits:
         far = max(size + self.unit, size * (1 + self.tolerance))
         return (near, far) if self.value >= 0 else (-far, -near)
 
+    @property
+    def spread(self) -> float:
+        """The width of its bounds, relative to a value that is not zero."""
+        return float((self.bounds[1] - self.bounds[0]) / abs(self.value))
+
     @cached_property
     def open_ends(self) -> tuple[bool, bool]:
         """A value that is the next number up, exactly, cuts to that number."""

@@ -44,7 +44,7 @@ def _rival(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:
         found = scope.assuming(*region).decide(FALSE, ENDEMIC)
         if found.refuted and scope.fixing(scope.parameters_in(found.witness)).lemma(FALSE, DISEASE_FREE).refuted:
             return replace(found, reason="an endemic equilibrium lies among the starts", failure="rival")
-        return unknown("")
+        return found if found.outcome is Outcome.AMBIGUOUS else unknown("")
     found = existence(scope, "at most one")
     if found.refuted:
         starts = scope.assuming(*region, *(Sign(state, POSITIVE) for state in scope.dynamics.states))
@@ -69,7 +69,7 @@ def _refutation(scope: Scope, at: str, region: Sequence[Condition]) -> Decision 
         if local.outcome is Outcome.AMBIGUOUS:
             return local
     rival = _rival(scope, at, region)
-    return rival if rival.refuted else None
+    return None if rival.outcome is Outcome.UNKNOWN else rival
 
 
 def global_stability(scope: Scope, at: str, region: Sequence[Condition]) -> Decision:

@@ -15,12 +15,11 @@ from symbolic._deciding.witnesses import points_at
 from symbolic._dynamics import ENDEMIC
 from symbolic._errors import SymbolicError
 from symbolic._theorems.reduction import Reduction
-from symbolic._theorems.scope import Scope, parameters_of, together, unknown
+from symbolic._theorems.scope import CONTINUUM, Scope, parameters_of, together, unknown
 
 COUNTS = {"none": (0, 0), "some": (1, None), "one": (1, 1), "two": (2, 2), "at most one": (0, 1)}
 MOST_SAMPLES = 16
 WORDS = ("no endemic equilibrium", "one endemic equilibrium")
-CONTINUUM = "the equilibria form a continuum; fix the population's size with `disease_free`"
 
 
 def endemic_points(scope: Scope) -> list[Point] | None:
@@ -65,9 +64,8 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
         return replace(found, reason="there is an endemic equilibrium", failure="count") if found.refuted else found
     if not (some := scope.established(Decision(Outcome.PROVED), None, "")).proved:
         return some
-    unfixed = len(scope.dynamics.conserved) > len(scope.dynamics.levels)
-    if count != "some" and unfixed and scope.lemma(FALSE, ENDEMIC).refuted:
-        return Decision(Outcome.AMBIGUOUS, CONTINUUM)
+    if count != "some" and scope.dynamics.has_open_total and scope.lemma(FALSE, ENDEMIC).refuted:
+        return CONTINUUM
     for sample in islice(attempts(general, thorough=False, shorten=scope.thorough), 1 if scope.is_numeric else 3):
         counted = _counted(scope, count, sample.witness) if sample.refuted else sample
         if counted.refuted or (counted.proved and scope.is_numeric):

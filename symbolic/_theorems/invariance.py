@@ -16,7 +16,7 @@ from sympy import Abs, Add, Expr, S
 
 from symbolic._algebra.expressions import derivative, in_order, subexpressions, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO
-from symbolic._deciding.conditions import Condition, Sign, all_of, conjuncts, domain
+from symbolic._deciding.conditions import FALSE, Condition, Sign, all_of, conjuncts, domain, symbols_in
 from symbolic._deciding.statement import Decision
 from symbolic._deriving.terms import monomials
 from symbolic._dynamics import Dynamics
@@ -50,16 +50,33 @@ def is_lipschitz(dynamics: Dynamics) -> bool:
 
 
 def _keeps_off(inside: Scope, face: Expr, rate: Expr) -> Decision:
-    """An open face is never reached if the field is smooth on it, or if the approach is at most exponential."""
+    """For a face that is open, or on which the field may be nowhere defined, so that testing it there says nothing.
+
+    It is never reached if the field is smooth on it, or if the approach is at most exponential.
+    """
     defined = domain(inside.dynamics.equations.values())
     if (smooth := inside.assuming(Sign(face, ZERO)).lemmas(defined)).proved:
         return smooth
     speed = Add(*(Abs(coefficient, evaluate=False) for coefficient in monomials(rate, inside.dynamics.states).values()))
     slow = inside.assuming(*defined).lemma(Sign(rate + speed * face, NON_NEGATIVE))
-    return slow if slow.proved else unknown("the field is undefined on an open face, which a solution might reach")
+    return slow if slow.proved else unknown("the field is undefined on a face that a solution might reach")
 
 
 def invariance(scope: Scope, region: Sequence[Condition], *, thorough: bool = True) -> Decision:
+    """A condition on the states speaks of the start alone, so a proof may lean on it only if it too stays true."""
+    literal = _on_faces(scope, region, thorough)
+    if not literal.proved or not scope.selects_states:
+        return literal
+    given = conjuncts(all_of(scope.given))
+    starts = [part for part in given if not part.symbols().isdisjoint(scope.dynamics.states)]
+    anywhere = replace(scope, given=tuple(part for part in given if part not in starts))
+    for kept in (region, [*region, *starts]):
+        if (proof := _on_faces(anywhere, kept, thorough)).proved:
+            return replace(literal, certificates=proof.certificates)
+    return unknown("the field points inward only while the conditions on the states hold, and they may cease to")
+
+
+def _on_faces(scope: Scope, region: Sequence[Condition], thorough: bool) -> Decision:
     dynamics, printed = scope.dynamics, faces(region)
     if printed is None:
         return unknown("only a region in which all of some inequalities hold can be tested")
@@ -67,6 +84,7 @@ def invariance(scope: Scope, region: Sequence[Condition], *, thorough: bool = Tr
     ordinary = {scope.put(order) for order in dynamics.orders.values()} == {1}
     continuous = ordinary or dynamics.derivative == "caputo"
     closure = [Sign(face.expr, NON_NEGATIVE) for face in printed]
+    smooth = symbols_in(domain(dynamics.equations.values())).isdisjoint(dynamics.states)
     proofs = []
     for face in dict.fromkeys([*printed, *orthant]):
         if symbols_of(face.expr).isdisjoint(dynamics.states):
@@ -82,7 +100,7 @@ def invariance(scope: Scope, region: Sequence[Condition], *, thorough: bool = Tr
                 return replace(
                     leaving, reason=f"the solution crosses the boundary {edge} = 0 outward", failure="leaves"
                 )
-        if proof.proved and not face.signs & ZERO:
+        if proof.proved and not (face.signs & ZERO and (smooth or on_face.lemma(FALSE).refuted)):
             proof = together([proof, _keeps_off(scope.assuming(*closure), face.expr, rate)])
         if not (continuous and one_order and (linear or ordinary) and is_lipschitz(dynamics)):
             proof = unknown("the boundary test proves nothing for this kind of region, field or derivative")
@@ -91,7 +109,7 @@ def invariance(scope: Scope, region: Sequence[Condition], *, thorough: bool = Tr
     if not proof.proved:
         orders = dynamics.order_symbols - set(scope.values)
         if orders and all(1 in dynamics.ranges[order] for order in orders):
-            classical = invariance(scope.fixing(dict.fromkeys(in_order(orders), S.One)), region, thorough=False)
+            classical = _on_faces(scope.fixing(dict.fromkeys(in_order(orders), S.One)), region, False)
             if classical.refuted:
                 return replace(classical, involves=classical.involves | orders)
         return unknown(

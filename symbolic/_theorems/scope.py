@@ -11,13 +11,16 @@ from sympy import Expr, Symbol
 from symbolic._algebra.expressions import Point, in_order, substitution, symbols_of
 from symbolic._algebra.signs import FROM_ZERO, POSITIVE, REALS
 from symbolic._deciding.checker import meets
-from symbolic._deciding.conditions import FALSE, Condition, Sign, domain, expressions_in, symbols_in
+from symbolic._deciding.conditions import FALSE, Condition, Sign, domain, expressions_in, is_equation, symbols_in
 from symbolic._deciding.procedure import UNTESTED, VACUOUS, decide, prove
 from symbolic._deciding.statement import Decision, Outcome, Statement, membership
 from symbolic._deciding.witnesses import inner_value
-from symbolic._dynamics import DISEASE_FREE, Dynamics
+from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics
 
 AMBIGUOUS = "it holds at some disease-free points and not at others; say which is meant with `disease_free`"
+CONTINUUM = Decision(
+    Outcome.AMBIGUOUS, "the equilibria form a continuum; fix the population's size with `disease_free`"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,22 @@ class Scope:
             everywhere = self.fails_at_all(statement, decision.witness)
             if not everywhere.proved:
                 return Decision(Outcome.AMBIGUOUS if everywhere.refuted else Outcome.UNKNOWN, AMBIGUOUS)
+        if decision.refuted and self.depends_on_size(statement, decision.witness, at):
+            return CONTINUUM
         return self.completed(decision, at)
+
+    def depends_on_size(self, statement: Statement, witness: Point, at: str | None) -> bool:
+        """Whether a failure may be only that of a closed population of the wrong size, such as S + I + R ≠ N.
+
+        At the right size there may be no endemic point for the witness's parameters, unless sizes are all alike.
+        """
+        states = self.dynamics.states
+        sized = any(is_equation(part) and not part.symbols().isdisjoint(states) for part in self.given)
+        if at != ENDEMIC or sized or not self.dynamics.has_open_total:
+            return False
+        if self.dynamics.is_scale_free:
+            return not self.fails_at_all(statement, witness).proved
+        return statement.conclusion == FALSE or not prove(statement.concluding(statement.conclusion.negated())).proved
 
     def fails_at_all(self, statement: Statement, witness: Point) -> Decision:
         """Whether the conclusion fails at every equilibrium that the witness's parameters have."""

@@ -14,7 +14,7 @@ from symbolic._deciding.procedure import BY_VALUE, attempts, decide
 from symbolic._deciding.statement import Decision, Outcome, Statement
 from symbolic._dynamics import DISEASE_FREE
 from symbolic._errors import SymbolicError
-from symbolic._theorems.scope import Scope, parameters_of, together, unknown
+from symbolic._theorems.scope import CONTINUUM, Scope, parameters_of, together, unknown
 
 MOST_WITNESSES = 6
 
@@ -32,6 +32,8 @@ def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Poin
         if not attempt.refuted:
             break
         none = scope.fails_at_all(statement, attempt.witness)
+        if none.proved and scope.depends_on_size(statement, attempt.witness, at):
+            return CONTINUUM
         if none.proved:
             return scope.completed(replace(attempt, involves=involves), at)
         if none.refuted and not involves:

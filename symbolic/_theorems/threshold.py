@@ -109,11 +109,13 @@ def matching_conventions(scope: Scope, formula: Expr, tolerance: float = TOLERAN
         )
 
 
-def matching_split(scope: Scope, matrix: str, entries: Mapping[tuple[int, int], Expr]) -> Convention | None:
+def matching_split(
+    scope: Scope, matrix: str, entries: Mapping[tuple[int, int], Expr], tolerance: float
+) -> Convention | None:
     """A split with more new infections than the model's own, in which F, V or K seems to have these entries."""
     for convention, matrices, wanted in _sampled_splits(scope, list(entries.values())):
         found = np.array([matrices[matrix][:, i, j] for i, j in entries])
-        if convention.added and not convention.removed and np.allclose(found, wanted, TOLERANCE, 1e-12):
+        if convention.added and not convention.removed and np.allclose(found, wanted, tolerance + TOLERANCE, 1e-12):
             return convention
     return None
 

@@ -13,7 +13,7 @@ from symbolic import Model, Setting
 from verify.building import Translator, constant
 from verify.digits import Digits
 from verify.formulas.occurrences import order_symbols, rate_symbols
-from verify.formulas.tree import Node, reached
+from verify.formulas.tree import And, Comparison, Name, Node, names, reached
 from verify.paper import Claim, Paper, Scenario
 from verify.scenarios.readings import Reading, Readings
 
@@ -136,6 +136,17 @@ class Case:
 def cases_of(paper: Paper, claim: Claim, reading: Reading, *, quick: bool = False) -> list[Case]:
     """One for each order that the claim's scenario names, unless it compares them."""
     case = Case(paper, claim, reading, quick=quick)
-    if case.scenario is None or not case.scenario.orders or not case.order_symbols or claim.across == "orders":
+    if not case.order_symbols or claim.across == "orders":
         return [case]
-    return [replace(case, order=order) for order in case.scenario.orders]
+    orders = case.scenario.orders if case.scenario else ()
+    return [replace(case, order=order) for order in orders or [None if claim.across else _assumed_order(case)]]
+
+
+def _assumed_order(case: Case) -> Node | None:
+    """The value that a hypothesis such as ``alpha = 1`` gives the model's one order, if the model allows it."""
+    (order, *others), when = case.order_symbols, case.claim.when
+    for part in () if others else when.conditions if isinstance(when, And) else (when,):
+        match part:
+            case Comparison((Name(order.name), value), ("=",)) if not names(value):
+                return value if case.model.ranges[order].contains(constant(value)) is S.true else None
+    return None

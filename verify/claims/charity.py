@@ -50,6 +50,8 @@ def _other_readings(case: Case, finding: Finding, judge: Judge) -> Iterator[Find
         if judge(_with_model(case, **kept)).verdict is not Verdict.REFUTED:
             reason = f"{listed(counters)} only accumulates, so the whole system has no such equilibrium"
             yield undecided(case, f"{reason}; if the other states alone are meant, leave it out of the model")
+    if finding.failure == "absent" and any(judge(own).failure != "absent" for own in at_extremes(case)):
+        yield undecided(case, "the equilibrium is absent at the values as printed, but not at all that round to them")
     if is_theorem(claim) and any(
         judge(own).verdict is Verdict.CONFIRMED for own in (*nudged(case, 1), *nudged(case, -1))
     ):

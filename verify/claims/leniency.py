@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 Measure = Callable[[Case], Sequence[Fraction | None] | None]
 SAFETY = 1.1
 """How far past its rounding a parameter would have to go, to first order, before a miss is a refutation."""
+ROUNDED_PARAMETERS = 0.03
+"""How far a convention may miss, relatively, and still be tried with the parameters taken as rounded."""
 
 
 def _loose(case: Case) -> dict[str, tuple[Fraction, Fraction]]:
@@ -71,9 +73,11 @@ def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callab
     low, high = (np.array([float(number.bounds[end]) for number in numbers]) - centre for end in (0, 1))
     exact = high == low
     slack = np.where(exact, 1e-300, 0)
+    # Floats cannot tell the bounds of a very long number apart.
+    wider = slack + 1e-6 * abs(slopes).sum(axis=1)
     if (
         not np.nan_to_num(slopes).any()
-        or linear_program(np.zeros(len(loose)), slopes, low - slack, high + slack, SAFETY) is None
+        or linear_program(np.zeros(len(loose)), slopes, low - wider, high + wider, SAFETY) is None
     ):
         return None
     for box, inset, places in ((0.5, 0.1, 2), (0.99, 0.1, 3), (0.99, 0.4, 8), (0.99, 0.01, 8), (1, 0.001, 8)):

@@ -21,8 +21,8 @@ NOT_ITS_CRITERION = (
 )
 
 
-def _derived(case: Case, fabrizio: bool) -> list[Expr]:
-    """Coefficients from x⁰ up. det(x(I − (1 − α)J) − αJ) is Σ cₖ xᵏ((1 − α)x + α)ⁿ⁻ᵏ."""
+def _derived(case: Case, fabrizio: bool, scale: Expr) -> list[Expr]:
+    """Coefficients from x⁰ up. det(x(M·I − (1 − α)J) − αJ) is Σ cₖ (Mx)ᵏ((1 − α)x + α)ⁿ⁻ᵏ."""
     plain = case.model.characteristic_coefficients(at=case.known_zeros, states=case.states)
     if not fabrizio:
         return list(plain)
@@ -30,6 +30,7 @@ def _derived(case: Case, fabrizio: bool) -> list[Expr]:
     if len(orders) > 1:
         raise ModelError("the Caputo–Fabrizio determinant needs one common order")
     order, n = orders.pop(), len(plain) - 1
+    plain = tuple(c * scale**k for k, c in enumerate(plain))
     return [
         Add(*(plain[k] * comb(n - k, m - k) * (1 - order) ** (m - k) * order ** (n - m) for k in range(m + 1)))
         for m in range(n + 1)
@@ -64,8 +65,8 @@ def _power(x: str, k: int) -> str:
     return x if k == 1 else f"{x}^{k}"
 
 
-def _judge(case: Case, fabrizio: bool) -> Finding:
-    claim, derived = case.claim, _derived(case, fabrizio)
+def _judge(case: Case, fabrizio: bool, scale: Expr = S.One) -> Finding:
+    claim, derived = case.claim, _derived(case, fabrizio, scale)
     if claim.coefficient is not None:
         wanted = derived[claim.coefficient] if claim.coefficient < len(derived) else S.Zero
         return compare_entries(case, lambda own: [Entry.of(own, claim.printed, wanted)])
@@ -86,6 +87,9 @@ def _judge(case: Case, fabrizio: bool) -> Finding:
 def judge(case: Case) -> Finding:
     fabrizio, model = case.claim.criterion == "caputo-fabrizio", case.model
     finding = _judge(case, fabrizio)
+    if fabrizio and model.normalisation != 1 and finding.verdict is not Verdict.CONFIRMED:
+        normalised = _judge(case, fabrizio, model.normalisation)
+        finding = finding if normalised.verdict is Verdict.REFUTED else normalised
     foreign = model.derivative not in ("caputo-fabrizio", "ordinary")
     suspect = foreign and not fabrizio and finding.verdict is Verdict.REFUTED and len(set(model.orders.values())) == 1
     if suspect and _judge(replace(case, quick=True), fabrizio=True).verdict is Verdict.CONFIRMED:

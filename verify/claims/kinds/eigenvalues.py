@@ -124,6 +124,9 @@ def _judge_numbers(case: Case, found: Sequence[Digits | None]) -> Finding:
     if not (missed := _unmatched(numbers, spectrum)):
         return replace(confirmed(case, "the printed digits are those of exact eigenvalues"), derived=derived)
 
+    if not case.rate_symbols.isdisjoint(case.order_symbols.difference(case.values)):
+        return _judge_with_gaps(case, found)  # the eigenvalues that depend on the order are not in this spectrum
+
     def nearest(values: Sequence[Fraction]) -> list[Fraction | None]:
         return [min(values, key=lambda value, n=number: abs(value - n.value), default=None) for number in numbers]  # type: ignore[misc]
 
@@ -158,6 +161,7 @@ def _judge_with_gaps(case: Case, numbers: Sequence[Digits | None]) -> Finding:
         match = next((value for value, test in tests if case.setting().quickly().holds(test, at=case.at).proved), None)
         if match is None:
             missing = case.lacking(case.rate_symbols)
-            return unverifiable(case, missing) if missing else undecided(case, "it mixes rounded numbers with formulas")
+            cause = "depend on the order, which is not given" if all(numbers) else "are part numbers and part formulas"
+            return unverifiable(case, missing) if missing else undecided(case, f"the eigenvalues {cause}")
         spare.remove(match)
     return confirmed(case, "each matches an eigenvalue that is known in closed form")

@@ -8,6 +8,7 @@ from typing import Any
 from verify.audit import Finding, Verdict
 from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries, matrix_entries
+from verify.claims.leniency import ROUNDED_PARAMETERS
 from verify.claims.settling import undecided
 
 
@@ -34,9 +35,21 @@ def judge(case: Case) -> Finding:
     if unsettled := [finding for finding in findings if finding.verdict is not Verdict.REFUTED]:
         return unsettled[0]
     finding = min(findings, key=lambda finding: len(finding.differences))
-    if case.paper.printed_models[case.claim.model].new_infections is None:
-        rows = [case.model.infected.index(state) for state in case.states or case.model.infected]
-        printed = {(rows[int(e.path[0])], rows[int(e.path[1])]): e.printed for e in entries(case)}
-        if split := case.setting().other_split(case.claim.matrix or "K", printed):
-            return undecided(case, f"it fits another split, {split}; if the paper does so, give its `new_infections`")
+    if case.paper.printed_models[case.claim.model].new_infections is None and (split := _other_split(case)):
+        return undecided(case, f"it fits another split, {split}; if the paper does so, give its `new_infections`")
     return finding
+
+
+def _other_split(case: Case) -> str | None:
+    """A number that depends on a missing value, or that was rounded to zero, may fit any."""
+    rows = [case.model.infected.index(state) for state in case.states or case.model.infected]
+    lacking, printed, tolerance = case.lacking(case.rate_symbols), {}, 0.0
+    for entry in entries(case):
+        if (digits := entry.digits) and digits.unit:
+            if lacking or not digits.value:
+                continue
+            tolerance = max(tolerance, digits.spread + ROUNDED_PARAMETERS)
+        printed[rows[int(entry.path[0])], rows[int(entry.path[1])]] = entry.printed
+    name, setting = case.claim.matrix or "K", case.setting()
+    signed = ({place: sign * value for place, value in printed.items()} for sign in ((1, -1) if name == "V" else (1,)))
+    return next(filter(None, (setting.other_split(name, own, tolerance=tolerance) for own in signed if own)), None)

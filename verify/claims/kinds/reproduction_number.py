@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sympy import Rational
+from sympy import Expr, Rational, S
 
 from symbolic import SymbolicError
 from verify.audit import Difference, Finding, Verdict
+from verify.building import compare
 from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries
-from verify.claims.settling import settle
-from verify.claims.wording import approximate, derived_tree, shown, text_of
+from verify.claims.leniency import ROUNDED_PARAMETERS
+from verify.claims.settling import settle, undecided, unverifiable
+from verify.claims.wording import approximate, derived_tree, listed, shown, text_of
 from verify.digits import Digits
-
-ROUNDED_PARAMETERS = 0.03
-"""How far a convention may miss, relatively, and still be tried with the parameters taken as rounded."""
 
 
 def entries(case: Case) -> list[Entry]:
@@ -41,14 +40,35 @@ def judge(case: Case) -> Finding:
 
 
 def _judge_number(case: Case, digits: Digits) -> Finding:
-    finding = compare_entries(case, entries)
-    if finding.verdict is not Verdict.REFUTED or not digits.value:
+    radius, setting = case.model.reproduction_number(at=None), case.setting()
+    if setting.quickly().holds(compare(radius, "<", S.Zero), at=case.at).proved:
+        radius = -radius  # under a split that is not valid, the one eigenvalue of FV⁻¹ can be negative
+    finding = _digits_of(case, radius)
+    if finding.verdict is Verdict.CONFIRMED:
+        threshold = settle(case, lambda own: own.quickly().is_reproduction_number(radius))[0]
+        return threshold if threshold.verdict is Verdict.REFUTED else finding
+    if finding.verdict is not Verdict.REFUTED or digits.value <= 0:
         return finding
-    spread = float((digits.bounds[1] - digits.bounds[0]) / abs(digits.value))
-    for words, formula in case.setting().reproduction_numbers(
-        Rational(digits.value), tolerance=spread + ROUNDED_PARAMETERS
+    near = None
+    for words, formula in setting.reproduction_numbers(
+        Rational(digits.value), tolerance=digits.spread + ROUNDED_PARAMETERS
     ):
-        other = compare_entries(case, lambda own, f=formula: [Entry.of(own, own.claim.printed, f)])  # type: ignore[misc]
+        other = _digits_of(case, formula)
         if other.verdict is Verdict.CONFIRMED:
             return replace(other, message=f"The printed digits are those of {words}.")
-    return finding
+        if other.verdict is not Verdict.REFUTED and not near:
+            near = undecided(case, f"the digits may be those of {words}")
+    if (missing := case.lacking(radius.free_symbols)) and not _is_on_the_wrong_side(case, radius, digits):
+        return unverifiable(case, missing, f"under another convention it may hold for some {listed(missing)}")
+    return near or finding
+
+
+def _digits_of(case: Case, formula: Expr) -> Finding:
+    return compare_entries(case, lambda own: [Entry.of(own, own.claim.printed, formula)])
+
+
+def _is_on_the_wrong_side(case: Case, radius: Expr, digits: Digits) -> bool:
+    """Of 1, which is all that every convention agrees on, whatever the missing values are."""
+    low, high = digits.bounds
+    opposite = compare(radius, "<=" if low > 1 else ">=", S.One)
+    return (low > 1 or high < 1) and case.setting().holds(opposite, at=case.at).proved

@@ -163,7 +163,7 @@ def check_reproduction_number(trial: Trial) -> str | None:
             return f"the formula gives {show(value)} where a small outbreak has the growth rate {show(growth)}"
         return None
 
-    return at_every(trial, wrong_digits if trial.digits(trial.printed) else wrong_side)
+    return at_every(trial, lambda point: (trial.digits(trial.printed) and wrong_digits(point)) or wrong_side(point))
 
 
 def determinant(trial: Trial, point: Point) -> Polynomial:

@@ -1,0 +1,129 @@
+"""Claims that a literal check would get wrong. The comment above each model works out its answers."""
+
+import runpy
+
+import pytest
+
+from verify.audit import Audit
+from verify.claims.judging import judge
+from verify.reading import loads
+from verify.report.replay import replay_script
+from verify.scenarios.recovery import read_scenarios
+
+
+def table(text):
+    return "\n".join('{} = "{}"'.format(*map(str.strip, pair.split("="))) for pair in text.split(";") if pair)
+
+
+def paper(equations, values="", infected="['I']", more=""):
+    head = f"format = 1\n[paper]\nid = 'p'\n[models.main]\ninfected = {infected}\n{more}\n"
+    return f"{head}[models.main.equations]\n{table(equations)}\n[scenarios.s.values]\n{table(values)}\n"
+
+
+CAPUTO = "derivative = 'caputo'\norder = 'alpha'"
+FREE, ENDEMIC = "at = 'disease-free'", "at = 'endemic'; "
+# With S + I + R = N, the endemic point is S = Ng/b = 500 and I = R = 250. It needs b > g.
+SIRS = "S = w*R - b*S*I/N; I = b*S*I/N - g*I; R = g*I - w*R"
+CLOSED = paper(SIRS, "b = 0.5; g = 0.25; w = 0.25; N = 1000")
+SIZED = paper(SIRS, more="disease_free = { S = 'N' }")
+SCALE_FREE = paper(SIRS.replace("/N", "/(S + I + R)"))
+# ρ² = (1 − e)·0.3·0.3/(0.1·0.1), which is 4.5 at e = ½ and always below 9. At c = 0.003 it is below 0.09.
+HOSTS = "S = m - (1 - e)*b*S*Y - m*S; I = (1 - e)*b*S*Y - (g + m)*I; X = n - c*X*I - n*X; Y = c*X*I - n*Y"
+VECTOR = paper(HOSTS, "b = 0.3; c = 0.3; g = 0.09; m = 0.01; n = 0.1", "['I', 'Y']")
+# If shedding is a new infection, V = diag(g + m, d) and K = [[0, b/d], [x/(g + m), 0]] = [[0, 1], [35/6, 0]].
+SHEDDING = paper(
+    "S = m - b*S*B - m*S; I = b*S*B - (g + m)*I; B = x*I - d*B",
+    "b = 0.3; m = 0.02; g = 0.1; x = 0.7; d = 0.3",
+    "['I', 'B']",
+)
+# F = bL/m = 0.1 and V = g + m − p = −0.08, so ρ = 1.25, and an outbreak grows. At p = 0.32 it grows too, yet ρ = 0.5.
+VERTICAL = paper(
+    "S = L - b*S*I - m*S; I = b*S*I + p*I - (g + m)*I",
+    "L = 1; b = 0.002; m = 0.02; g = 0.1; p = 0.2",
+    more="new_infections = { I = 'b*S*I' }",
+)
+# At order 1 the disease-free eigenvalues are −m = −0.02 and bL/m − g − m = 0.88.
+POWERED = paper(
+    "S = L^alpha - b^alpha*S*I - m^alpha*S; I = b^alpha*S*I - (g^alpha + m^alpha)*I",
+    "L = 10; b = 0.002; m = 0.02; g = 0.1",
+    more=CAPUTO,
+)
+SIR = "S = L - b*S*I - m*S; I = b*S*I - (g + m)*I"
+# I falls while S < 60, but S rises past that, and I then tends to 73.3.
+GROWING = paper(SIR, "L = 10; b = 0.002; m = 0.02; g = 0.1")
+# R₀ = 0.9992, and at b = 0.002404 it is 1.0008, with S = 49.96.
+MARGINAL = paper(SIR, "L = 1; b = 0.00240; m = 0.02; g = 0.1001")
+FABRIZIO = paper(SIR, more="derivative = 'caputo-fabrizio'\norder = 'alpha'\nnormalisation = '2/(2 - alpha)'")
+# The field has no value where S = 0. The harvest h takes a small S below 0.
+HARVESTED = paper("S = r*S*(1 - S) - b*S*I - h; I = b*S*I - m*I; P = P*(1 - P/S)")
+
+NONE_BELOW = "kind = 'existence'; when = 'b < g'; printed = 'none'"
+NONE_ABOVE = NONE_BELOW.replace("<", ">")
+POINT = f"kind = 'equilibrium'; {ENDEMIC}printed = {{ I = 'w*N*(1 - g/b)/(g + w)' }}"
+VALUE = "kind = 'value'; scenario = 's'; "
+NUMBER = "kind = 'reproduction_number'; scenario = 's'; printed = "
+FACTOR = f"kind = 'characteristic_polynomial'; {FREE}; variable = 'x'; factor = true; criterion = 'caputo-fabrizio'; "
+EIGENVALUES = f"kind = 'eigenvalues'; scenario = 's'; {FREE}; "
+REGION = "kind = 'invariant_region'; "
+
+
+@pytest.mark.parametrize(
+    ("text", "claim", "verdict"),
+    [
+        (CLOSED, NONE_BELOW, "unverifiable"),
+        (CLOSED, POINT, "unverifiable"),
+        (CLOSED, f"kind = 'relation'; {ENDEMIC}printed = 'b > g'", "unverifiable"),
+        (CLOSED, f"kind = 'stability'; {FREE}; scope = 'global'; when = 'b < g'; printed = 'stable'", "unverifiable"),
+        (CLOSED, f"{VALUE}{ENDEMIC}of = 'I'; printed = '250'", "unverifiable"),
+        (CLOSED, f"{VALUE}{ENDEMIC}of = 'S'; printed = '500'", "confirmed"),
+        (CLOSED, f"{VALUE}{ENDEMIC}printed = {{ S = '400' }}", "refuted"),
+        (CLOSED, f"{VALUE}{ENDEMIC}when = 'S + I + R = N'; of = 'I'; printed = '260'", "refuted"),
+        (SIZED, NONE_BELOW, "confirmed"),
+        (SIZED, NONE_ABOVE, "refuted"),
+        (SIZED, POINT, "confirmed"),
+        (SCALE_FREE, NONE_BELOW, "confirmed"),
+        (SCALE_FREE, NONE_ABOVE, "refuted"),
+        (VECTOR, f"{NUMBER}'4.5'", "unverifiable"),
+        (VECTOR.replace('c = "0.3"', 'c = "0.003"'), f"{NUMBER}'4.5'", "refuted"),
+        (VECTOR.replace('"0.09"', '"0.0900"\ne = "0.5"'), f"{NUMBER}'4.50061728391'", "undecided"),
+        (
+            SHEDDING,
+            "kind = 'next_generation'; scenario = 's'; printed = [['0', '1.000'], ['5.833', '0']]; matrix = 'K'",
+            "undecided",
+        ),
+        (
+            SHEDDING,
+            "kind = 'next_generation'; scenario = 's'; printed = [['0', '1.000'], ['8.533', '0']]; matrix = 'K'",
+            "refuted",
+        ),
+        (SHEDDING, "kind = 'next_generation'; matrix = 'V'; printed = [['-g - m', '0'], ['0', '-d']]", "undecided"),
+        (VERTICAL, f"{NUMBER}'1.25'", "confirmed"),
+        (VERTICAL, f"{NUMBER}'-1.25'", "refuted"),
+        (VERTICAL.replace('"0.2"', '"0.32"'), f"{NUMBER}'0.50'", "refuted"),
+        (POWERED, f"{EIGENVALUES}printed = ['-0.02', '0.88']", "undecided"),
+        (POWERED, f"{EIGENVALUES}when = 'alpha = 1'; printed = ['-0.02', '0.88']", "confirmed"),
+        (POWERED, f"{EIGENVALUES}when = 'alpha = 1'; printed = ['-0.02', '0.98']", "refuted"),
+        (POWERED, "kind = 'relation'; when = 'alpha = 1 and m < 1'; printed = 'm^alpha = m'", "confirmed"),
+        (POWERED, "kind = 'relation'; when = 'alpha = 2'; printed = 'm < 0'", "unverifiable"),
+        (FABRIZIO, f"{FACTOR}printed = 'x*(2/(2 - alpha) + (1 - alpha)*m) + alpha*m'", "confirmed"),
+        (FABRIZIO, f"{FACTOR}printed = 'x*(1 + (1 - alpha)*m) + alpha*m'", "confirmed"),
+        (FABRIZIO, f"{FACTOR}printed = 'x*(2 + (1 - alpha)*m) + alpha*m'", "refuted"),
+        (MARGINAL, f"{VALUE}{ENDEMIC}of = 'S'; printed = '49.96'", "undecided"),
+        (MARGINAL.replace("0.00240", "0.00230"), f"{VALUE}{ENDEMIC}of = 'S'; printed = '49.96'", "refuted"),
+        # 1/0.10012 and 1/0.1003, of which only the first rounds to g.
+        (MARGINAL, f"{VALUE}of = '1/g'; printed = '9.9880143827407111466'", "undecided"),
+        (MARGINAL, f"{VALUE}of = '1/g'; printed = '9.9700897308075772682'", "refuted"),
+        (GROWING, f"{REGION}scenario = 's'; when = 'S <= 60'; printed = ['I <= 1']", "undecided"),
+        (GROWING, f"{REGION}when = 'S + I <= L/m'; printed = ['I <= L/m']", "confirmed"),
+        (HARVESTED, f"{REGION}printed = ['S >= 0', 'I >= 0', 'P >= 0']", "undecided"),
+    ],
+    ids=lambda value: "" if value.startswith("format") else value[:60],
+)
+def test_the_verdict_is_fair(text, claim, verdict, tmp_path):
+    read = loads(f"{text}[[claims]]\nid = 'c'\n" + claim.replace("; ", "\n"))
+    finding = judge(read, read.claims[0], read_scenarios(read))
+    assert finding.verdict == verdict, finding.message
+    if verdict == "refuted":
+        (path := tmp_path / "replay.py").write_text(replay_script(Audit(read, (finding,))), encoding="ascii")
+        script = runpy.run_path(str(path))
+        assert script["main"](script["AUDIT"], script["PAPERS"], script["REFUTATIONS"], []) == 0
