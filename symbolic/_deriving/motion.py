@@ -12,7 +12,15 @@ from symbolic._dynamics import DISEASE_FREE, Dynamics
 
 
 def total_derivative(dynamics: Dynamics, expr: Expr, parameter: Symbol, at: str) -> Expr:
-    """d expr/d parameter with the states at an equilibrium, by the implicit function theorem."""
+    """d expr/d parameter with the states at an equilibrium. They stay symbols, so it can be differentiated by them."""
+    if at != DISEASE_FREE:
+        return _along_equilibrium(dynamics, expr, parameter, at)
+    speeds = {s: _along_equilibrium(dynamics, s, parameter, at) for s in dynamics.states if s in symbols_of(expr)}
+    return derivative(expr, parameter) + Add(*(derivative(expr, s) * v for s, v in speeds.items() if v != 0))
+
+
+def _along_equilibrium(dynamics: Dynamics, expr: Expr, parameter: Symbol, at: str) -> Expr:
+    """By the implicit function theorem, or from the point itself where it is known."""
     rates = dynamics.square_system
     if at == DISEASE_FREE:
         expr = dynamics.free_of_infection(expr)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -73,6 +74,19 @@ class _Search:
         self.paper, self.findings, self.fitted, self.barred = paper, findings, fitted, barred
         self.screen = Screen.of(paper, findings)
 
+    @cached_property
+    def _proved(self) -> set[Site]:
+        """The definitions that are proved to be R₀. Another convention would be as true, but is no correction."""
+        return {
+            site
+            for claim in self.paper.claims
+            if claim.kind == "reproduction_number" and not claim.scenario and not claim.when
+            for site in sites_under(self.paper, claim)
+            if site.path[0] == "definitions"
+            and claim.printed == Name(site.name)
+            and self.findings[claim.id].verdict is Verdict.CONFIRMED
+        }
+
     def _stated(self, screen: Screen, site: Site) -> list[Part]:
         """The failing parts in which a definition is itself what is claimed of the model."""
         if site.path[0] != "definitions" or drives(self.paper, site):
@@ -81,6 +95,8 @@ class _Search:
         return [part for part in bare if uses_equations(self.paper, claim_named(self.paper, part.claim))]
 
     def _fits(self, screen: Screen, site: Site) -> list[Fit]:
+        if site in self._proved:
+            return []
         excused = set(self.fitted if site.section == "models" else ())
         stated, more = self._stated(screen, site), []
         if stated:

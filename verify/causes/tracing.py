@@ -91,7 +91,7 @@ def trace(audit: Audit, readings: Readings, run: Runner) -> Audit:
         erratum = model_erratum(paper, proposal, list(_explained(paper, proposal, mending, before)), before, after)
         errata.append(_carried_changes(erratum, proposal, mending))
 
-    found = inferences(mending.readings)
+    found = inferences(mending.readings, after)
     explained = {claim for erratum in errata for claim in erratum.explains}
     lifted = [f.id for f in audit.refuted if after[f.id].verdict is not Verdict.REFUTED and f.id not in explained]
     if lifted:  # an edit let a value be recovered, and that value in turn lifted these

@@ -13,12 +13,16 @@ from verify.paper import Paper, Scenario
 from verify.scenarios.readings import Inference, Readings
 
 
-def inferences(readings: Readings) -> list[Inference]:
-    """Those on which every reading of a scenario agrees."""
+def inferences(readings: Readings, findings: Mapping[str, Finding]) -> list[Inference]:
+    """Those on which every reading of a scenario agrees. A value that the others could not borrow is its source's."""
+    lacking = {name for finding in findings.values() for name in finding.missing}
     shared = (
         one for own in readings.values() for one in own[0].inferences if all(_has(r.inferences, one) for r in own)
     )
-    return list({(one.scenario, one.name): one for one in shared}.values())
+    return [
+        replace(one, scenario=min(one.sources)) if len(one.sources) == 1 and one.name in lacking else one
+        for one in {(one.scenario, one.name): one for one in shared}.values()
+    ]
 
 
 def _has(others: tuple[Inference, ...], one: Inference) -> bool:

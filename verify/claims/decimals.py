@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr, Symbol
 
 from verify.claims.case import Case
+from verify.claims.leniency import each_moved
 from verify.claims.wording import approximate
 from verify.digits import Digits, decimal
 from verify.formulas.tree import Node, Number, Power, children, with_children
@@ -45,15 +46,16 @@ def nudged(case: Case, step: int) -> list[Case]:
 
 
 def within_decimals(case: Case, build: Callable[[Case], Sequence[Entry]], witness: Mapping[Symbol, Expr]) -> bool:
-    """Whether, to first order, each formula that is not a bare number misses by less than its decimals leave open."""
+    """Whether, to first order, each formula that is not a bare number misses by less than rounding leaves open."""
 
     def gaps(own: Case) -> list[Fraction]:
-        return [approximate(entry.printed - entry.derived, witness) or Fraction(0) for entry in build(own)]
+        point = {**witness, **own.values}
+        return [approximate(entry.printed - entry.derived, point) or Fraction(0) for entry in build(own)]
 
     entries, others = build(case), nudged(case, 1)
     if not others or any(entry.digits and entry.difference(case, witness) for entry in entries):
         return False
-    moved = list(map(gaps, others))
+    moved = list(map(gaps, [*others, *each_moved(case)]))
     own = zip(entries, gaps(case), *moved, strict=False)
     misses = [
         (abs(gap), sum(abs(other - gap) for other in rest)) for entry, gap, *rest in own if gap and not entry.digits

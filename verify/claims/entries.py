@@ -151,7 +151,7 @@ def compare_entries(case: Case, build: Callable[[Case], Sequence[Entry]], *, at_
         )
     if finding.verdict is not Verdict.REFUTED:
         return finding
-    if numbers and not case.lacking(decision.involves) and (lenient := within_rounding(case, build, matches)):
+    if numbers and (lenient := within_rounding(case, build, matches, decision)):
         return lenient
     if within_decimals(case, build, decision.witness):
         return undecided(case, ROUNDED_DECIMALS)

@@ -51,11 +51,29 @@ def _judge_reading(cases: Sequence[Case]) -> Finding:
     return replace(finding, assumes=(*_assumes(cases[0]), *assumes))
 
 
+def _without_borrowed(paper: Paper, claim: Claim, reading: Reading) -> Reading | None:
+    """The reading less the values that were recovered from just one other scenario, which may have had its own."""
+    lineage, name = set(), claim.scenario
+    while name:
+        lineage.add(name)
+        name = paper.scenarios[name].base
+    borrowed = {one.name for one in reading.inferences if len(one.sources) == 1 and lineage.isdisjoint(one.sources)}
+    values = {name: value for name, value in reading.values.items() if name not in borrowed}
+    return Reading(values, tuple(one for one in reading.inferences if one.name not in borrowed)) if borrowed else None
+
+
 def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False) -> Finding:
     """With ``quick``, only the cheap searches are made, and nothing is derived merely to be shown."""
     options = readings[claim.scenario] if claim.scenario else (Reading(),)
-    cases = (cases_of(paper, claim, reading, quick=quick) for reading in options)
-    findings = [_judge_reading([replace(case, readings=readings) for case in own]) for own in cases]
+
+    def under(reading: Reading) -> Finding:
+        found = _judge_reading(
+            [replace(own, readings=readings) for own in cases_of(paper, claim, reading, quick=quick)]
+        )
+        plain = _without_borrowed(paper, claim, reading) if found.verdict is Verdict.REFUTED else None
+        return found if plain is None else under(plain)
+
+    findings = list(map(under, options))
     case, finding = Case(paper, claim), findings[0]
     verdicts = {own.verdict for own in findings}
     if Verdict.UNDECIDED in verdicts:

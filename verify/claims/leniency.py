@@ -9,12 +9,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from sympy import Symbol
 
 from symbolic import Decision, Setting
 from verify.audit import Finding
 from verify.claims.case import Case
 from verify.claims.settling import confirmed, undecided
-from verify.claims.wording import approximate, assignments, listed
+from verify.claims.wording import approximate, assignments, exact_text, listed
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula, to_text
 from verify.scenarios.fitting import linear_program
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 Measure = Callable[[Case], Sequence[Fraction | None] | None]
 SAFETY = 1.1
 """How far past its rounding a parameter would have to go, to first order, before a miss is a refutation."""
+NARROWLY = "the number misses, but so narrowly that the rounding of the parameters may explain it"
 ROUNDED_PARAMETERS = 0.03
 """How far a convention may miss, relatively, and still be tried with the parameters taken as rounded."""
 
@@ -35,7 +37,12 @@ def _loose(case: Case) -> dict[str, tuple[Fraction, Fraction]]:
     for name, node in case.reading.values.items():
         recovered = next((one for one in case.reading.inferences if one.name == name and one.span), None)
         if recovered and recovered.span and case.claim.id not in recovered.pooled:
-            found[name] = (sum(recovered.span, Fraction(0)) / 2, (recovered.span[1] - recovered.span[0]) / 2)
+            found[name] = (
+                sum(recovered.span, Fraction(0)) / 2,
+                (recovered.span[1] - recovered.span[0]) / 2 + recovered.drift,
+            )
+        elif recovered and recovered.drift:
+            found[name] = (Fraction(to_text(node)), recovered.drift)
         elif not recovered and (digits := Digits.of(node)) and digits.may_be_rounded:
             found[name] = (digits.value, digits.unit / 2)
     return {name: span for name, span in found.items() if name in used}
@@ -44,6 +51,11 @@ def _loose(case: Case) -> dict[str, tuple[Fraction, Fraction]]:
 def _moved(case: Case, shares: Mapping[str, Fraction]) -> Case:
     values = {name: middle + shares.get(name, 0) * half for name, (middle, half) in _loose(case).items()}
     return case.with_values({name: parse_formula(decimal(value, 30)) for name, value in values.items()})
+
+
+def each_moved(case: Case) -> list[Case]:
+    """The case with each rough value in turn at the end of its rounding."""
+    return [_moved(case, {name: Fraction(1)}) for name in _loose(case)]
 
 
 def at_extremes(case: Case) -> list[Case]:
@@ -94,12 +106,16 @@ def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callab
             values = assignments({name: to_text(other.reading.values[name]) for name in names})
             finding = confirmed(case, f"it holds at values that round to the paper's: {values}")
             return replace(finding, assumes=(f"the {source} {listed(names)} may be rounded",))
-    return undecided(case, "the number misses, but so narrowly that the rounding of the parameters may explain it")
+    return undecided(case, NARROWLY)
 
 
 def within_rounding(
-    case: Case, build: Callable[[Case], Sequence[Entry]], ask: Callable[[Setting], Decision]
+    case: Case, build: Callable[[Case], Sequence[Entry]], ask: Callable[[Setting], Decision], refutation: Decision
 ) -> Finding | None:
+    if missing := case.lacking(refutation.involves):
+        values = {name: parse_formula(exact_text(refutation.witness[Symbol(name)])) for name in missing}
+        whole = within_rounding(case.with_values(values), build, ask, refutation)
+        return whole and undecided(case, NARROWLY)
     entries = [entry for entry in build(case) if entry.digits]
     numbers = [entry.digits for entry in entries if entry.digits]
 

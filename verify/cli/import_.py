@@ -6,9 +6,11 @@ from pathlib import Path
 
 import click
 
+from verify.cli.batching import seconds
 from verify.cli.console import complain, say_file
 from verify.cli.new import check_destination
 from verify.errors import InputError, Problem
+from verify.running import TIMEOUT
 from verify.running.writing import write_files
 
 
@@ -22,19 +24,28 @@ from verify.running.writing import write_files
     help="The paper file to write. Without it, the draft is printed.",
 )
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
-def command(source: Path, output: Path | None, force: bool) -> None:
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    type=float,
+    default=TIMEOUT,
+    callback=seconds,
+    help=f"Time for the drafting.  [default: {TIMEOUT}]",
+)
+def command(source: Path, output: Path | None, force: bool, timeout: float) -> None:
     """Draft a paper file from LaTeX, Markdown, text or SBML.
 
     What was seen and could not be read is listed in the draft as comments. Proofread the draft before relying on it.
     """
     from verify.importers import draft
     from verify.reading import loads
+    from verify.running.inputs import guarded
 
     if output:
         if output.exists() and source.exists() and output.samefile(source):
             raise InputError([Problem(str(output), "this is the source itself", "choose another name")])
         check_destination(output, force=force)
-    text = draft(source)
+    text = guarded(draft, source, timeout)
     if output:
         write_files({output: text})
     else:

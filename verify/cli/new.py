@@ -12,7 +12,7 @@ from verify.running.writing import refuse_existing, write_files
 
 def check_destination(file: Path, *, force: bool) -> None:
     """Refuses a name under which a paper file would not be read back, or would replace something unasked."""
-    from verify.reading.loading import DRAFTED
+    from verify.importers import DRAFTED
 
     if file.suffix.lower() in (*DRAFTED, ".pdf"):
         raise InputError([Problem(str(file), "a paper file cannot have this ending", "end its name in .toml")])

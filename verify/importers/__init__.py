@@ -9,6 +9,9 @@ from verify.errors import InputError, Problem
 
 __all__ = ["draft"]
 
+DRAFTED = (".tex", ".md", ".txt", ".xml", ".sbml")
+"""The endings of the files that are drafted, where a paper is wanted."""
+
 
 def draft(path: str | os.PathLike[str]) -> str:
     """The text of a draft paper file, from LaTeX, Markdown, text or SBML. Bad input raises `InputError`."""

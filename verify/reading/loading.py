@@ -12,6 +12,7 @@ from typing import Any
 
 from verify import limits
 from verify.errors import InputError, Problem
+from verify.importers import DRAFTED, draft
 from verify.paper import Paper, Unchecked
 from verify.reading.claims import Setting, read_claims
 from verify.reading.decoding import PDF, decode, read_bytes, refuse, unify_lines
@@ -26,7 +27,6 @@ from verify.reading.suggestions import closest
 from verify.reading.tables import FileTable, PaperTable, UncheckedTable
 
 FORMAT = 1
-DRAFTED = (".tex", ".md", ".txt", ".xml", ".sbml")
 _PAPERS = Path(__file__).resolve().parent.parent / "papers"
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -57,8 +57,6 @@ def load(id_or_path: str | os.PathLike[str]) -> Paper:
 
 
 def _load_draft(path: Path, source: str) -> Paper:
-    from verify.importers import draft
-
     text = draft(path)
     try:
         return replace(loads(text, f"{source} (draft)"), source=source, unreviewed=True)

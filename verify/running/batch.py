@@ -17,7 +17,7 @@ from verify.paper import Paper
 from verify.running import TIMEOUT
 from verify.running.cache import Cache
 from verify.running.clock import clocked
-from verify.running.inputs import Source, failure, read
+from verify.running.inputs import Source, failure, is_drafted, read
 from verify.running.pool import WorkerPool, finished, in_order
 from verify.steps import Noting, StepError, run_here
 
@@ -89,7 +89,7 @@ class Batch:
 
     def run(self, sources: Sequence[Source]) -> Generator[Entry, None, None]:
         jobs = min(self.jobs, len(sources))
-        if jobs == 1:
+        if jobs == 1 and not is_drafted(sources[0]):
             # The worker starts up while the first paper is read.
             with clocked(self.timeout):
                 pass

@@ -44,11 +44,16 @@ class _Clock:
 
 @contextmanager
 def clocked(
-    seconds: float | None, on_step: Callable[[str], None] | None = None, *, spare_core: bool = False
+    seconds: float | None,
+    on_step: Callable[[str], None] | None = None,
+    *,
+    spare_core: bool = False,
+    preload: str = _PRELOAD,
 ) -> Iterator[Runner]:
     """A runner with a worker to itself. The worker then waits for the next audit, which need not start one.
 
     With no limit, the steps run in this process. With a ``spare_core``, a second worker shares the claims.
+    A worker that has to be started imports ``preload`` before it takes a step.
     """
     if seconds is None:
         yield run_here
@@ -57,7 +62,7 @@ def clocked(
     try:
         worker = idle.pop()
     except IndexError:
-        worker = Worker(preload=_PRELOAD)
+        worker = Worker(preload=preload)
     try:
         # Its imports then overlap ours. If it cannot start, each step will say so.
         with suppress(StepError):

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from verify.errors import InputError, Problem
+from verify.importers import DRAFTED
 from verify.paper import Paper
 from verify.running import TIMEOUT, advice
 from verify.running.clock import clocked
 from verify.steps import StepError
 
+T = TypeVar("T")
 Source = str | os.PathLike[str]
 
 _MANUSCRIPTS = (".tex", ".md", ".xml", ".sbml")
@@ -75,39 +78,44 @@ def _is_document(file: Path) -> bool:
     return False
 
 
+def is_drafted(source: Source) -> bool:
+    return Path(source).suffix.lower() in DRAFTED
+
+
 def read(source: Source, timeout: float | None) -> Paper:
     """As `verify.load`, except that a hang or a bug of ours is an `InputError` too."""
-    from verify.reading.loading import DRAFTED
+    from verify.reading import load
 
-    name = os.fspath(source)
     if _is_folder(source):
-        raise InputError([Problem(name, "this folder has no paper file or manuscript", "name another")])
-    # A paper file's reading is bounded by the limits on its size. Drafting does algebra.
-    drafted = Path(name).suffix.lower() in DRAFTED
+        raise InputError([Problem(os.fspath(source), "this folder has no paper file or manuscript", "name another")])
+    # A paper file's reading is bounded by the limits on its size. Drafting does algebra, and a short limit on each
+    # claim must not cost the whole paper.
+    return guarded(load, source, max(timeout, TIMEOUT) if is_drafted(source) and timeout else None)
+
+
+def guarded(reader: Callable[[Source], T], source: Source, seconds: float | None) -> T:
+    """What a reader makes of a file, or an `InputError` whatever goes wrong."""
     try:
-        # A short limit on each claim must not cost the whole paper.
-        with clocked(max(timeout, TIMEOUT) if drafted and timeout else None) as run:
-            paper = run("reading", _load, source, os.getcwd() if drafted else None)
+        # A file that is refused should not have to wait for SymPy.
+        with clocked(seconds, preload=__name__) as run:
+            result = run("reading", _read_in, os.getcwd() if seconds else None, reader, source)
     except StepError as error:
-        raise failure(name, "it could not be read", error) from None
-    if isinstance(paper, InputError):
-        raise paper
-    return paper
+        raise failure(os.fspath(source), "it could not be read", error) from None
+    if isinstance(result, InputError):
+        raise result
+    return result
 
 
 def failure(source: str, what: str, error: StepError) -> InputError:
     """For a step without which a file has no result at all."""
-    mend = advice(error.reason, internal=error.internal)
-    return InputError([Problem(source, f"{what} ({error.reason})", mend)])
+    return InputError([Problem(source, f"{what} ({error.reason})", advice(error.reason, internal=error.internal))])
 
 
-def _load(source: Source, folder: str | None) -> Paper | InputError:
-    from verify.reading import load
-
+def _read_in(folder: str | None, reader: Callable[[Source], T], source: Source) -> T | InputError:
     if folder:
         # A worker may have been started before the caller changed its folder.
         os.chdir(folder)
     try:
-        return load(source)
+        return reader(source)
     except InputError as error:
         return error

@@ -25,6 +25,10 @@ class Inference:
     """For a recovered value, about how far it could move with those numbers still fitting."""
     pooled: tuple[str, ...] = ()
     """The claims that had a say in it."""
+    sources: frozenset[str] = frozenset()
+    """The scenarios whose numbers it was recovered from."""
+    drift: Fraction = Fraction(0)
+    """About how far the rounding of the given values could have moved it."""
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import islice, product
+from itertools import product
+from math import prod
 
 import numpy as np
 from sympy import Expr, Symbol
 
 from symbolic import Model, SymbolicError
+from verify import limits
 from verify.building import constant
 from verify.claims.case import Case, cases_of
 from verify.claims.entries import Entry
@@ -21,10 +23,9 @@ from verify.digits import Digits, decimal
 from verify.formulas.occurrences import rate_symbols, symbols_in
 from verify.formulas.tree import Node, Number
 from verify.paper import Paper, Scenario
-from verify.scenarios.fitting import fit, spans
+from verify.scenarios.fitting import drifts, fit, spans
 from verify.scenarios.readings import Inference, Reading, Readings
 
-MOST_CHOICES = 16
 MOST_UNKNOWNS = 4
 
 Choice = Mapping[tuple[str, str], Node]
@@ -43,6 +44,12 @@ class _Observation:
     numbers: tuple[Digits, ...]
     values: Mapping[Symbol, float]
     unknowns: frozenset[str]
+    rounding: Mapping[Symbol, float]
+    """Half a unit in the last digit of each value that may be rounded."""
+
+    def nudged(self, symbol: Symbol) -> _Observation:
+        moved = {symbol: self.values[symbol] + self.rounding[symbol]} if symbol in self.rounding else {}
+        return replace(self, values={**self.values, **moved})
 
     def predict(self, given: Mapping[str, np.ndarray], count: int) -> np.ndarray:
         """At each point, the numbers at the equilibrium that comes closest to those printed."""
@@ -73,7 +80,8 @@ def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
     lacking = used - set(case.values)
     if not lacking <= set(model.parameters):
         return None
-    values = {symbol: float(value) for symbol, value in case.values.items()}
+    values = {symbol: float(value) for symbol, value in case.values.items() if symbol in used}
+    given = {symbol: Digits.of(case.reading.values.get(symbol.name)) for symbol in values}
     return _Observation(
         case.claim.id,
         case.claim.scenario,
@@ -83,6 +91,7 @@ def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
         tuple(n for _, n in numbers),
         values,
         frozenset(map(str, lacking)),
+        {symbol: float(digits.unit / 2) for symbol, digits in given.items() if digits and digits.may_be_rounded},
     )
 
 
@@ -93,7 +102,7 @@ def _observations(paper: Paper, readings: Mapping[str, Reading]) -> Iterator[_Ob
             with suppress(SymbolicError):
                 case = cases_of(paper, claim, readings[claim.scenario])[0]  # a number counts once, whatever its orders
                 found = _observe(case, ENTRIES[claim.kind](case))
-                key = found and (found.exprs, found.numbers, tuple(found.values.items()))
+                key = found and (found.exprs, found.numbers, frozenset(found.values.items()))
                 if found and key not in seen:
                     seen.add(key)
                     yield found
@@ -123,8 +132,12 @@ def _recover(observations: Sequence[_Observation], root: str) -> tuple[dict[str,
         majority = 2 * len({one.scenario for one in agreeing}) > len({one.scenario for one in chosen})
         if majority and all(map(partial(_in_range, chosen), names, values)):
             ids, pooled = (tuple(dict.fromkeys(one.claim for one in own)) for own in (agreeing, chosen))
-            for name, value, span in zip(names, values, spans(model, numbers, values, fits), strict=True):
-                known[name] = Inference(root, name, Number(decimal(value, 17)), ids, (), span, pooled)
+            sources = frozenset(one.scenario for one in agreeing if one.scenario)
+            rounded = dict.fromkeys(symbol for one in agreeing for symbol in one.rounding)
+            nudged = [partial(predict, [one.nudged(symbol) for one in chosen], names) for symbol in rounded]
+            leeway = spans(model, numbers, values, fits), drifts(model, nudged, numbers, values, fits)
+            for name, value, span, drift in zip(names, values, *leeway, strict=True):
+                known[name] = Inference(root, name, Number(decimal(value, 17)), ids, (), span, pooled, sources, drift)
     fitting = []
     for one in observations:
         if one.unknowns <= set(known):
@@ -155,7 +168,9 @@ def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
     doubled = {
         (s.written_by["values", name], name): own for s in pool for name, own in s.values.items() if len(own) > 1
     }
-    choices = [dict(zip(doubled, picks, strict=True)) for picks in islice(product(*doubled.values()), MOST_CHOICES)]
+    if prod(map(len, doubled.values())) > limits.ALTERNATIVES:
+        return {scenario.name: _every_reading(scenario) for scenario in pool}
+    choices = [dict(zip(doubled, picks, strict=True)) for picks in product(*doubled.values())]
     outcomes = []
     for choice in choices:
         with np.errstate(all="ignore"):
@@ -174,7 +189,7 @@ def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
                 tuple(v for v in doubled[key] if constant(v) != constant(value)),
             )
             for key, value in choice.items()
-            if all(other[key] == value for other, _, _ in best)
+            if all(other[key] == value for other, _, _ in best) and len(set(doubled[key])) > 1
         ]
         for scenario in pool:
             own = [one for one in known.values() if one.name not in scenario.values]
@@ -185,15 +200,15 @@ def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
     return {name: tuple(readings) for name, readings in found.items()}
 
 
+def _every_reading(scenario: Scenario) -> tuple[Reading, ...]:
+    return tuple(
+        Reading(dict(zip(scenario.values, picks, strict=True))) for picks in product(*scenario.values.values())
+    )
+
+
 def as_printed(paper: Paper) -> Readings:
     """With nothing recovered and nothing chosen."""
-    return {
-        name: tuple(
-            Reading(dict(zip(s.values, picks, strict=True)))
-            for picks in islice(product(*s.values.values()), MOST_CHOICES)
-        )
-        for name, s in paper.scenarios.items()
-    }
+    return {name: _every_reading(scenario) for name, scenario in paper.scenarios.items()}
 
 
 def read_scenarios(paper: Paper) -> Readings:

@@ -305,3 +305,15 @@ def test_an_edit_is_not_circular_in_a_variant():
     audit = auditing.audit(loads(text), cross_check=False)
     assert not audit.unfinished
     assert corrections(audit) == {"models.main.definitions.R1": "b1*Lambda/(mu*(mu + g1))"}
+
+
+def test_a_definition_that_is_proved_to_be_r0_is_not_blamed():
+    """The indices are those of the other convention, R1 rather than its root."""
+    text = TWO_STRAINS.replace('["I1", "I2"]', '["I1"]') + 'R0 = "sqrt(R1)"\n'
+    text = text.replace('I2 = "b2*S*I2 - (mu + g2)*I2"', 'I2 = "g1*I1 - (b2 + g2)*I2"').replace(" - b2*S*I2", "")
+    text += claim("r0", "reproduction_number", printed='"R0"')
+    for name, index in (("b1", "1"), ("g1", "-g1/(mu + g1)")):
+        text += claim(name, "sensitivity", of='"R0"', parameter=f'"{name}"', printed=f'"{index}"')
+    audit = auditing.audit(loads(text), cross_check=False)
+    assert audit["r0"].verdict is Verdict.CONFIRMED
+    assert set(corrections(audit)) == {"claims.b1", "claims.g1"}

@@ -56,6 +56,11 @@ MARGINAL = paper(SIR, "L = 1; b = 0.00240; m = 0.02; g = 0.1001")
 FABRIZIO = paper(SIR, more="derivative = 'caputo-fabrizio'\norder = 'alpha'\nnormalisation = '2/(2 - alpha)'")
 # The field has no value where S = 0. The harvest h takes a small S below 0.
 HARVESTED = paper("S = r*S*(1 - S) - b*S*I - h; I = b*S*I - m*I; P = P*(1 - P/S)")
+# With g = 1/7, S = (g + m)/b = 81.43 whatever L is, and R₀ = 3070.18·b at L = 10.
+SEVENTH = paper(SIR, "b = 0.002; g = 0.143; m = 0.02")
+# I jumps from 10 to 10/(1 + 0.2·0.3) = 9.43, and then falls.
+JUMPING = paper("S = -S; I = -g*I", "g = 0.3", more="derivative = 'caputo-fabrizio'\norder = '0.8'")
+JUMPING += "[scenarios.s.initial]\nI = '10'\n"
 
 NONE_BELOW = "kind = 'existence'; when = 'b < g'; printed = 'none'"
 NONE_ABOVE = NONE_BELOW.replace("<", ">")
@@ -115,6 +120,16 @@ REGION = "kind = 'invariant_region'; "
         (MARGINAL, f"{VALUE}of = '1/g'; printed = '9.9700897308075772682'", "refuted"),
         (GROWING, f"{REGION}scenario = 's'; when = 'S <= 60'; printed = ['I <= 1']", "undecided"),
         (GROWING, f"{REGION}when = 'S + I <= L/m'; printed = ['I <= L/m']", "confirmed"),
+        (SEVENTH, f"{VALUE}{ENDEMIC}of = 'S'; printed = '81.43'", "undecided"),
+        (SEVENTH, f"{VALUE}{ENDEMIC}of = 'S'; printed = '82.43'", "refuted"),
+        (SEVENTH, "kind = 'relation'; scenario = 's'; printed = '10*b/(m*(g + m)) = 3070.18*b'", "undecided"),
+        (SEVENTH, "kind = 'relation'; scenario = 's'; printed = '10*b/(m*(g + m)) = 3170.18*b'", "refuted"),
+        (GROWING, f"kind = 'relation'; {FREE}; printed = 'diff(diff(D(I), b), I) = L/m'", "confirmed"),
+        (GROWING, f"kind = 'relation'; {FREE}; printed = 'diff(diff(D(I), L), I) = b/m'", "confirmed"),
+        (GROWING, f"kind = 'relation'; {FREE}; printed = 'diff(diff(D(I), b), I) = 0'", "refuted"),
+        (GROWING, f"{VALUE}of = 'S + I'; printed = '500'", "unverifiable"),
+        (JUMPING, "kind = 'peak'; scenario = 's'; of = 'I'; printed = { height = '10.0' }", "undecided"),
+        (JUMPING, "kind = 'peak'; scenario = 's'; of = 'I'; printed = { height = '11.0' }", "refuted"),
         (HARVESTED, f"{REGION}printed = ['S >= 0', 'I >= 0', 'P >= 0']", "undecided"),
     ],
     ids=lambda value: "" if value.startswith("format") else value[:60],

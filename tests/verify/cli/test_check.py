@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from verify.report.composing.report import REPLAYING
 from verify.running import batch
 from verify.steps import StepError
 
@@ -124,3 +125,19 @@ def test_a_bad_option_is_named(epierrata, option):
     done = epierrata("check", "sound.toml", option)
     assert done.exit_code == 2
     assert option.partition("=")[0] in done.stderr
+
+
+@pytest.mark.parametrize("step", ["drawing flow diagram", REPLAYING])
+def test_a_report_is_written_without_a_part_that_ran_out_of_time(epierrata, monkeypatch, step):
+    from verify.running.clock import _Clock
+
+    def failing(self, label, *args, call=_Clock.__call__, **options):
+        if label == step:
+            raise StepError("it was stopped", internal=False)
+        return None if label.startswith("drawing") else call(self, label, *args, **options)
+
+    monkeypatch.setattr(_Clock, "__call__", failing)
+    done = epierrata("report", "wrong.toml")
+    assert done.exit_code == 0 and f"“{step}” did not finish" in done.stderr
+    assert "3.33" in Path("reports/wrong.html").read_text(encoding="utf-8")
+    assert Path("reports/wrong_replay.py").exists() == (step != REPLAYING)

@@ -54,3 +54,9 @@ def test_show_prints_what_was_understood(epierrata):
     assert loads(shown).claims == verify.load("sound.toml").claims
     assert "No one has proofread it" in epierrata("show", "sir.tex").stdout
     assert epierrata("show", "bad.toml").exit_code == 2
+
+
+def test_a_draft_that_runs_out_of_time_says_so_and_writes_nothing(epierrata):
+    done = epierrata("import", "sir.tex", "-o", "late.toml", "--timeout", "1e-9")
+    assert (done.exit_code, Path("late.toml").exists()) == (2, False)
+    assert "time limit" in done.stderr and "raise --timeout" in done.stderr

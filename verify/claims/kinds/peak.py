@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
+
+from sympy import S
 
 from verify.audit import Finding, Verdict
 from verify.claims.case import Case
 from verify.claims.estimates import Printed, compare_estimates, fits, with_orders
-from verify.claims.integrating import Estimate, NoValueError, Summit, lacks, problem_of, summit, under_when
+from verify.claims.integrating import Estimate, NoValueError, Summit, at_time, lacks, problem_of, summit, under_when
 from verify.claims.settling import undecided, unverifiable
 from verify.formulas import to_text
 
@@ -42,6 +45,11 @@ def _judge(case: Case) -> Finding:
         reason = f"{to_text(claim.of)} is never clearly above its limit{with_orders(case)}"
         return unverifiable(case, ("until",), f"the greatest value depends on where the figure ends, since {reason}")
     if finding.verdict is Verdict.REFUTED:
+        (start,), jumps = at_time(problem, S.Zero), case.model.derivative not in ("ordinary", "caputo")
+        at_start = (fits(p.digits, Estimate(Fraction(0)) if p.path == ("time",) else start) for p in printed)
+        if jumps and not start.is_below(top.height) and False not in at_start:
+            reason = "these may be the digits of the initial value, from which the solution jumps under this derivative"
+            return replace(undecided(case, reason), derived=finding.derived)
         for time, height in top.others():
             if False not in (fits(p.digits, time if p.path == ("time",) else height) for p in printed):
                 reason = "these may be the digits of a lower peak; if that one is meant, end the search with `until`"

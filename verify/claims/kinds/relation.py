@@ -83,7 +83,7 @@ def judge(case: Case) -> Finding:
 
     finding, decision = settle(case, ask, lambda s: s.holds(negation(condition), at=at), free_states=at is None)
     if finding.verdict is Verdict.REFUTED:
-        if numbers(case) and (lenient := within_rounding(case, numbers, ask)):
+        if numbers(case) and (lenient := within_rounding(case, numbers, ask, decision)):
             return lenient
         differences = tuple(_failing(case, decision.witness))
         if all(" = " in d.label for d in differences) and within_decimals(case, _equalities, decision.witness):

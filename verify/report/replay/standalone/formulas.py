@@ -104,6 +104,14 @@ class Moving(sympy.Function):
     """Moving(f, p) is df/dp with the states following their equilibrium."""
 
 
+def by_state(expr: Expr, state: Symbol) -> Expr:
+    """The partial derivative, which passes through a `Moving`."""
+    held = {part: sympy.Dummy(real=True) for part in expr.atoms(Moving)}
+    plain = expr.xreplace(held)
+    inner = (plain.diff(name) * Moving(by_state(part.args[0], state), part.args[1]) for part, name in held.items())
+    return sympy.Add(plain.diff(state), *inner).xreplace({name: part for part, name in held.items()})
+
+
 class Reader:
     """Turns formulas into SymPy, with abbreviations written out."""
 
@@ -132,5 +140,5 @@ class Reader:
         if operator == "D":
             return sympy.Add(*(first.diff(state) * rate for state, rate in self.rates.items()))
         if operator == "diff":
-            return Moving(first, rest[0]) if self.at and rest[0] not in self.rates else first.diff(rest[0])
+            return Moving(first, rest[0]) if self.at and rest[0] not in self.rates else by_state(first, rest[0])
         return -first if operator == "-" else {"+": sympy.Add, "*": sympy.Mul, **FUNCTIONS}[operator](first, *rest)

@@ -1,0 +1,68 @@
+"""Values that a paper leaves out or gives twice. R₀ = bL/(m(g + m)), and the endemic S is (g + m)/b."""
+
+from verify.auditing import audit
+from verify.reading import loads
+
+SIR = """format = 1
+[paper]
+id = "sir"
+[models.main]
+derivative = "caputo"
+order = "alpha"
+infected = ["I"]
+equations = { S = "L - b*S*I - m*S", I = "b*S*I - (g + m)*I", R = "g*I - m*R" }
+definitions = { R0 = "b*L/(m*(g + m))" }
+"""
+
+
+def audited(values, scenarios, *claims):
+    text = f"{SIR}[scenarios.table]\nvalues = {{ {values} }}\n"
+    text += "".join(f"[scenarios.{name}]\nbase = 'table'\n{more}\n" for name, more in scenarios.items())
+    text += "".join(f"[[claims]]\nid = 'c{n}'\n{claim}\n".replace("; ", "\n") for n, claim in enumerate(claims))
+    result = audit(loads(text), cross_check=False)
+    assert not result.unfinished
+    return [finding.verdict for finding in result.findings], {own.target: own.corrected for own in result.errata}
+
+
+def r0(scenario, digits):
+    return f"kind = 'value'; scenario = '{scenario}'; of = 'R0'; printed = '{digits}'"
+
+
+def point(scenario, at, coordinates):
+    return f"kind = 'value'; scenario = '{scenario}'; at = '{at}'; printed = {{ {coordinates} }}"
+
+
+def test_a_value_from_one_figure_refutes_nothing_in_another():
+    verdicts, errata = audited(
+        "L = 10, g = 0.1, m = 0.02",
+        {"endemic": "", "free": ""},
+        point("endemic", "endemic", "S = '60.00', I = '73.33', R = '366.7'"),
+        *(f"kind = 'relation'; scenario = '{name}'; printed = 'R0 < 1'" for name in ("free", "endemic")),
+    )
+    assert verdicts == ["confirmed", "unverifiable", "refuted"]
+    assert (errata["scenarios.endemic.values.b"], errata["scenarios.table.values.b"]) == ("0.002", None)
+
+
+def test_a_number_that_is_repeated_for_another_order_recovers_nothing():
+    orders = {"one": "orders = ['0.8']", "other": "orders = ['0.9']"}
+    claims = r0("one", "7.777"), r0("other", "7.777"), point("one", "endemic", "S = '60.00'")
+    assert audited("L = 10, g = 0.1, m = 0.02", orders, *claims)[0] == ["unverifiable"] * 3
+
+
+def test_a_recovered_value_is_no_surer_than_the_values_that_it_rests_on():
+    """The numbers are those of L = 10 and g = 1/7. At g = 0.143 they give L = 10.0088."""
+    rates = {name: f"values = {{ b = {rate} }}" for name, rate in zip("uvw", ("0.002", "0.003", "0.004"), strict=True)}
+    claims = r0("u", "6.1404"), r0("v", "9.2105"), r0("w", "12.2807")
+    points = (point("u", "disease-free", f"S = '{size}'") for size in ("500.0", "510.0"))
+    assert audited("g = 0.143, m = 0.02", rates, *claims, *points)[0] == ["confirmed"] * 4 + ["refuted"]
+
+
+def test_every_combination_of_doubled_values_is_tried():
+    values = "L = [13, 14, 10], b = [0.0031, 0.002], g = [0.17, 0.1], m = [0.023, 0.02]"
+    verdicts, errata = audited(values, {}, r0("table", "8.3333"), point("table", "disease-free", "S = '500.0'"))
+    assert verdicts == ["confirmed"] * 2
+    assert sorted(errata.values()) == ["0.002", "0.02", "0.1", "10"]
+
+
+def test_a_value_that_is_given_twice_alike_is_no_erratum():
+    assert audited("L = [10, 10], b = 0.002, g = 0.1, m = 0.02", {}, r0("table", "8.3333")) == (["confirmed"], {})
