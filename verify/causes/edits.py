@@ -161,6 +161,9 @@ def _of_product(node: Product) -> Iterator[tuple[Node, float]]:
 
 def _rewritings(node: Node) -> Iterator[tuple[Node, float]]:
     match node:
+        case Sum((Number("1"), Neg(share))):
+            yield share, 1.5
+            yield from _of_sum(node)
         case Sum():
             yield from _of_sum(node)
         case Product():
@@ -208,6 +211,8 @@ def _families(node: Node, role: str, stock: Stock, path: Path) -> Iterator[Famil
             yield Family(path, HOLE, 1.45, stock.atoms[len(stock.names) :])
             if node in stock.rates and node not in stock.orders:
                 yield Family(path, Power(node, HOLE), 1.06, stock.orders)
+                yield Family(path, Sum((ONE, Neg(node))), 1.5)
+            yield Family(path, Power(node, Number("2")), 1.29)
         yield from (Family(path, template, cost) for template, cost in _rewritings(node))
         yield from _insertions(node, role, stock, path)
     if isinstance(node, Call) and node.function in ("D", "diff"):

@@ -77,6 +77,19 @@ def _breaks(proposal: Proposal, paper: Paper, before: Findings, after: Findings)
     )
 
 
+def _does_more_harm(proposal: Proposal, paper: Paper, before: Findings, after: Findings) -> bool:
+    """A typo can hide a false claim. But an edit that refutes more claims than it lifts is no likely mend."""
+    claims = [claim.id for claim in reaching(paper, [proposal.options[0].site]) if claim.id not in proposal.carried]
+    was, now = (sum(own[c].verdict is Verdict.REFUTED for c in claims if c in after) for own in (before, after))
+    return now > was
+
+
+def _saves_a_theorem(proposal: Proposal, paper: Paper, readings: Readings, before: Findings, run: Runner) -> bool:
+    edit = proposal.options[0]
+    claims = [c for c in reaching(paper, [edit.site]) if is_theorem(c) and before[c.id].verdict is Verdict.REFUTED]
+    return any(found.verdict is Verdict.CONFIRMED for found in examine(edited(paper, [edit]), claims, readings, run))
+
+
 def _narrowed(proposal: Proposal, paper: Paper, readings: Readings, run: Runner) -> Proposal:
     """Of tied edits, those under which the fewest of the paper's inequalities fail."""
     claims = reaching(paper, [edit.site for edit in proposal.options])
@@ -122,6 +135,8 @@ def _tried(
     if failed:
         return failed
     after |= _by_id(examine(mended, [claim for claim in claims if claim.id not in after], new, run))
+    if failed := [p.options[0] for p in made if _does_more_harm(p, paper, before, after)]:
+        return failed
     return Mending(mended, new, {**before, **after}, frozenset(after), made, tied)
 
 
@@ -156,6 +171,9 @@ def mend(paper: Paper, readings: Readings, findings: Findings, run: Runner) -> M
             proposals = run("searching for typos", propose, with_values(paper, readings), findings, fitted, barred)
         except StepError:
             break
+        proposals = [
+            own for own in proposals if not own.needs_theorem or _saves_a_theorem(own, paper, readings, findings, run)
+        ]
         outcome = _tried(paper, readings, findings, [_narrowed(own, paper, readings, run) for own in proposals], run)
         if isinstance(outcome, Mending):
             return outcome

@@ -19,9 +19,9 @@ from verify.causes.sites import (
     Site,
     claim_named,
     dependants,
-    drives,
     edited,
     formula_at,
+    moves_equilibria,
     reached,
     sites_under,
     with_formula,
@@ -35,6 +35,8 @@ MOST_EDITS = 60_000
 MOST_WORK, MOST_ENDEMIC_WORK, FEWEST_EDITS = 10_000_000, 600_000, 24
 """The edits of one formula that are taken through linear algebra, times the cube of the number of states."""
 MOST_KEPT, FEW_EDITS = 40, 2_500
+TELLING_DIGITS = 6
+"""Thousands of edits are tried, so fewer printed digits than this could be matched by chance."""
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,7 @@ class Screen:
         """The best edits of a site, one for each function. The ``excused`` claims may break."""
         own = site.section == "claims"
         probes = [p for p in self.probes if p.claim == site.owner] if own else self._reaching.get(site, [])
-        moves = site.section == "scenarios" or drives(self.paper, site)
+        moves = not own and moves_equilibria(self.paper, site)
         circular = dependants(self.versions, site)
         key = (site, formula_at(self.paper, site), frozenset(excused), circular)
         failing = [probe for probe in probes if not self.holding.issuperset(probe.parts)]
@@ -196,6 +198,11 @@ class Screen:
             if edit.cost % 1 < fit.edit.cost % 1 and edit.cost < REWRITING:  # a plainer way to write the same thing
                 fits[function] = Fit(replace(edit, cost=int(fit.edit.cost) + edit.cost % 1), fit.mends)
         return list(fits.values())
+
+    def _may_be_chance(self, probe: Probe, part: Part) -> bool:
+        """Among numbers that are wrong, a short one can be right by accident."""
+        short = part.digits and part.digits.unit and part.digits.significant < TELLING_DIGITS
+        return bool(short) and not self.holding.issuperset(probe.parts)
 
     def _function(self, edit: Edit) -> object:
         """The same for edits that give the same function of the names."""
@@ -248,7 +255,7 @@ class Screen:
                 for part, status in zip(probe.parts, statuses.T, strict=True):
                     if part not in self.holding:
                         mended[part] = np.broadcast_to(status == HOLDS, keep.shape)
-                    elif probe.claim not in excused:
+                    elif probe.claim not in excused and not self._may_be_chance(probe, part):
                         keep &= status != FAILS if place.at == ENDEMIC or samples == 1 else status == HOLDS
             if samples > 1 and index >= last:
                 keep &= np.any([~np.ones_like(keep), *mended.values()], axis=0)

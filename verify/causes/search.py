@@ -11,7 +11,7 @@ import numpy as np
 from verify.audit import Finding, Verdict
 from verify.causes.edits import REWRITING, Family
 from verify.causes.probes import Part
-from verify.causes.screening import Fit, Screen, best_of
+from verify.causes.screening import TELLING_DIGITS, Fit, Screen, best_of
 from verify.causes.sites import (
     Edit,
     Site,
@@ -26,6 +26,7 @@ from verify.causes.sites import (
     uses_equations,
 )
 from verify.causes.structure import improvement
+from verify.claims.fairness import is_theorem
 from verify.formulas.tree import Name, names, substitute
 from verify.paper import Paper
 
@@ -33,8 +34,6 @@ MOST_TYPOS = 5
 MOST_TENTATIVE = 2
 """Edits with too little evidence of their own, followed up in case a second typo hides the rest of it."""
 MOST_TIES = 8
-TELLING_DIGITS = 6
-"""Thousands of edits are tried, so fewer printed digits than this could be matched by chance."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,8 @@ class Proposal:
     """Whether other results in the paper show that the right form was used."""
     lifts: tuple[str, ...] = ()
     """Where no option is picked, the other claims whose refutation goes away under one of them."""
+    needs_theorem: bool = False
+    """Whether an edit of its one claim would do as well, unless this one also makes a refuted theorem true."""
 
 
 def _are_telling(parts: Collection[Part]) -> bool:
@@ -120,11 +121,19 @@ class _Search:
         if site.section == "scenarios":
             return _are_independent(mends)
         if not drives(self.paper, site):
-            return len({part.claim for part in mends}) > 1 or self._beats_the_claim(without, edit, mends)
+            claims = {part.claim for part in mends}
+            whole = all(part in mends for part in without.failing if part.claim in claims)
+            return len(claims) > 1 or (
+                whole and (self._fails_a_theorem(site) or self._beats_the_claim(without, edit, mends))
+            )
         change = improvement(without.paper, edit)
         if change > 0:
             return True
         return _are_independent(mends) and (change == 0 or len({part.node for part in mends}) > 2)
+
+    def _fails_a_theorem(self, site: Site) -> bool:
+        refuted = (claim for claim in self.paper.claims if self.findings[claim.id].verdict is Verdict.REFUTED)
+        return any(is_theorem(claim) and site in sites_under(self.paper, claim) for claim in refuted)
 
     def _beats_the_claim(self, without: Screen, edit: Edit, mends: Collection[Part]) -> bool:
         """Whether a definition, rather than the one claim that shows the fault, is the smaller thing to change."""
@@ -236,6 +245,10 @@ class _Search:
             tuple(claim.id for claim in self.paper.claims if claim.id in broken),
             not broken
             and (site.section == "scenarios" or drives(self.paper, site) or len({c.kind for c in claims}) > 1),
+            needs_theorem=len(claims) == 1
+            and site.path[0] == "definitions"
+            and not drives(self.paper, site)
+            and not self._beats_the_claim(without, ties[0].edit, ties[0].mends),
         )
 
 

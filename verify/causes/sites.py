@@ -131,6 +131,11 @@ def drives(paper: Paper, site: Site) -> bool:
     )
 
 
+def moves_equilibria(paper: Paper, site: Site) -> bool:
+    picked = (reached(nodes_in(model.disease_free), model.definitions) for model in paper.printed_models.values())
+    return site.section == "scenarios" or drives(paper, site) or any(site.name in names for names in picked)
+
+
 def is_repeated(paper: Paper, site: Site) -> bool:
     """Whether the equations spell out a definition's formula too, which vouches for it."""
     formula = formula_at(paper, site)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from verify.causes.edits import HOLE, Family, Stock, families, misprints
+from verify.causes.edits import HOLE, ONE, Family, Stock, families, misprints
 from verify.causes.sites import Site, claim_named, drives, formula_at, reached, takes_derivative
 from verify.claims.case import nodes_in
 from verify.formulas.tree import Call, Name, Neg, Node, Number, Power, Product, Sum, children, names, walk
@@ -63,16 +63,23 @@ def paper_parts(paper: Paper) -> dict[Node, frozenset[str]]:
     }
 
 
+def _is_share(paper: Paper, name: str) -> bool:
+    ranges = (model.ranges.get(name) for model in paper.printed_models.values())
+    return any(own and (own.low, own.high) == (0, 1) for own in ranges)
+
+
 def _stock(paper: Paper, site: Site, known: dict[Node, frozenset[str]], circular: Collection[str]) -> Stock:
     scope, states, orders = _in_scope(paper, site, circular)
     own, allowed = [Name(name) for name in scope], set(scope)
     parts = [part for part, used in known.items() if used and used <= allowed]
     powers = [part for part in parts if isinstance(part, Power) and isinstance(part.base, Name)][:MOST_OF_A_SORT]
-    groups = _shortest(part for part in parts if isinstance(part, Sum) and not isinstance(part.terms[0], Neg))
+    sums = [part for part in parts if isinstance(part, Sum) and not isinstance(part.terms[0], Neg)]
+    shares = [Sum((ONE, Neg(name))) for name in own if _is_share(paper, name.name)]
+    groups = _shortest(dict.fromkeys([*sums, *shares]))
     products = [part for part in parts if isinstance(part, Product)]
     rates: list[Node] = [*(name for name in own if name.name not in states), *powers]
     if site.path[0] == "equations":
-        rates += _shortest(part for part in (*groups, *products) if known[part].isdisjoint(states))
+        rates += _shortest(part for part in (*groups, *products) if set(states).isdisjoint(known.get(part, ())))
     varying = site.path[0] == "equations" or not drives(paper, site)
     return Stock(
         own,

@@ -89,6 +89,8 @@ def _listing(erratum: Erratum, paper: Paper, options: Sequence[Edit]) -> Erratum
 
 
 def _either(paper: Paper, options: Sequence[Edit]) -> str:
+    if len(options) == 1:
+        return f"This change would mend it, but nothing else in the paper bears it out: {_clause(paper, options[0])}."
     return (
         f"These changes fit equally well, so none is picked: {'; or '.join(_clause(paper, edit) for edit in options)}."
     )

@@ -1,0 +1,82 @@
+"""Which formula is blamed, where more than one could be. The endemic S is (g + m)/b, and R₀ = bL/(m(g + m))."""
+
+import pytest
+
+from verify.auditing import audit
+from verify.reading import loads
+
+SIR = """format = 1
+[paper]
+id = "sir"
+[models.main]
+infected = ["I"]
+parameters = ["L", "b", "g", "m", "p"]
+ranges = { p = "(0, 1)" }
+equations = { S = "L - b*S*I - m*S", I = "b*S*I - (g + m)*I", R = "g*I - m*R" }
+"""
+VACCINATED = SIR.replace('"L - ', '"(1 - p)*L - ').replace('"g*I', '"p*L + g*I')
+SHORT_RATE = SIR + 'definitions = { c = "g" }\n'
+ENDEMIC = "kind = 'equilibrium'; at = 'endemic'; printed = { S = 'c/b' }"
+
+
+def errata(text, *claims):
+    text += "".join(f"[[claims]]\nid = 'c{n}'\n{claim}\n".replace("; ", "\n") for n, claim in enumerate(claims))
+    result = audit(loads(text), cross_check=False)
+    assert not result.unfinished
+    return {own.target: own.corrected for own in result.errata}
+
+
+@pytest.mark.parametrize(
+    ("state", "right", "wrong"),
+    [("S", "(1 - p)*L - b*S*I - m*S", "p*L - b*S*I - m*S"), ("R", "p*L + g*I - m*R", "(1 - p)*L + g*I - m*R")],
+)
+def test_a_share_and_its_complement_exchanged(state, right, wrong):
+    found = errata(
+        VACCINATED.replace(right, wrong),
+        "kind = 'equilibrium'; at = 'disease-free'; printed = { S = '(1 - p)*L/m', R = 'p*L/m' }",
+        "kind = 'relation'; printed = 'D(S + I + R) = L - m*(S + I + R)'",
+    )
+    assert found == {f"models.main.equations.{state}": right}
+
+
+def test_a_lost_square():
+    found = errata(SIR, "kind = 'relation'; printed = 'diff(L/(g + m), m) = -L/(g*g + 2*g*m + m)'")
+    assert found == {"claims.c0": "diff(L/(g + m), m) = -L/(g*g + 2*g*m + m^2)"}
+
+
+def test_a_definition_that_only_picks_the_disease_free_point():
+    text = SIR.replace("L - b*S*I - m*S", "-b*S*I").replace(', R = "g*I - m*R"', "")
+    found = errata(
+        text + 'disease_free = { S = "S0" }\ndefinitions = { S0 = "L/g" }\n',
+        "kind = 'reproduction_number'; printed = 'b*L/(m*(g + m))'",
+        "kind = 'eigenvalues'; at = 'disease-free'; printed = ['b*L/m - g - m']",
+    )
+    assert found == {"models.main.definitions.S0": "L/m"}
+
+
+@pytest.mark.parametrize(
+    ("printed", "targets"), [("unstable", {"models.main.definitions.c"}), ("stable", {"claims.c0", "claims.c1"})]
+)
+def test_a_definition_is_blamed_for_one_formula_if_that_makes_a_theorem_true(printed, targets):
+    theorem = f"kind = 'stability'; at = 'disease-free'; when = 'b*L/m > c'; printed = '{printed}'"
+    text = SIR + 'definitions = { c = "g", k = "g + m" }\n'
+    assert set(errata(text, ENDEMIC, theorem)) == targets
+
+
+def test_an_edit_that_refutes_more_than_it_lifts_is_not_made():
+    found = errata(
+        SHORT_RATE,
+        ENDEMIC,
+        "kind = 'eigenvalues'; at = 'disease-free'; printed = ['b*L/m - c']",
+        "kind = 'jacobian'; states = ['I']; printed = [['b*S - g - m']]",
+        *(f"kind = 'relation'; printed = 'c < g + m/{n}'" for n in (2, 3, 4)),
+    )
+    assert set(found) == {"claims.c0", "claims.c1"}
+
+
+def test_a_short_number_among_wrong_ones_does_not_vouch_for_an_equation(misprinted):
+    # With d, (S, E, I) = (93.50, 36.95, 43.48). Without it E = 39.45, which "39" fits.
+    head, r0, *_ = misprinted("(gamma + d + mu)*I", "(gamma + mu)*I").split("[[claims]]")
+    point = "kind = 'value'; scenario = 'base'; at = 'endemic'; printed = { S = '93.50', E = '39', I = '43.48' }"
+    found = errata(f"{head}[[claims]]{r0}", point)
+    assert "models.main.equations.I" in found and "models.main.definitions.R0" not in found
