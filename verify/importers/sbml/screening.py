@@ -1,4 +1,4 @@
-"""Looks over the XML before libsbml does, which expands entities and recurses without bound."""
+"""Looks over the XML before libsbml does, which expands entities, recurses without bound and misreads numbers."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from verify import limits
+from verify.formulas.mistakes import comma_in_number
 from verify.reading.decoding import decode, read_bytes, refuse
 
 _PACKAGES = {
@@ -15,6 +16,19 @@ _PACKAGES = {
     "spatial": "models in space are out of scope",
     "distrib": "noise is out of scope",
 }
+_REMARKS = ("annotation", "notes")
+_SYMBOLS = ("ci", "cn", "apply", "parameter", "localParameter", "species", "compartment", "reaction")
+_NUMERIC = ("value", "size", "volume", "initialAmount", "initialConcentration", "stoichiometry")
+_WHOLE = r"[+-]?[0-9]+(?:\.0*)?"
+_DECIMAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_SEP = "<sep/>"
+_NUMBERS = {
+    "real": (_DECIMAL, "-2.5e-6"),
+    "integer": (_WHOLE, "-25"),
+    "e-notation": (rf"{_DECIMAL}(?:\s*{_SEP}\s*{_WHOLE})?", f"2.5{_SEP}-6"),
+    "rational": (rf"{_WHOLE}(?:\s*{_SEP}\s*{_WHOLE})?", f"2{_SEP}5"),
+}
+"""By the type of a ``<cn>``: what it may hold, and an example."""
 
 
 def screen(path: Path) -> str:
@@ -36,10 +50,14 @@ class _Screen:
         self._source = source
         self._open: list[str] = []
         self._children: list[int] = []
+        self._symbols = 0
+        self._number: list[str] = []
+        self._type = ""
         self.parser = expat.ParserCreate(namespace_separator=" ")
         self.parser.StartDoctypeDeclHandler = self._doctype
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._text
 
     def _refuse(self, cause: str, mend: str) -> NoReturn:
         refuse(self._source, cause, mend, self.parser.CurrentLineNumber)
@@ -55,6 +73,8 @@ class _Screen:
             self._children[-1] += 1
             if self._children[-1] > limits.XML_OPERANDS:
                 self._refuse(f"an operation has more operands than the limit of {limits.XML_OPERANDS:,}", "split it")
+        if not self._in_remark():
+            self._look_at(name, attributes)
         self._open.append(name)
         self._children.append(0)
         # libsbml turns a long sum into as many levels as it has terms.
@@ -62,8 +82,47 @@ class _Screen:
             self._refuse(f"the XML is nested beyond the limit of {limits.XML_NESTING} levels", "write it flatter")
 
     def _end(self, _: str) -> None:
-        self._open.pop()
         self._children.pop()
+        if self._open.pop() == "cn" and not self._in_remark():
+            self._check_number("".join(self._number).strip())
+
+    def _text(self, text: str) -> None:
+        if self._open[-1] == "cn":
+            self._number.append(text)
+
+    def _in_remark(self) -> bool:
+        return any(name in self._open for name in _REMARKS)
+
+    def _look_at(self, name: str, attributes: dict[str, str]) -> None:
+        self._symbols += name in _SYMBOLS
+        if self._symbols > limits.SBML_SIZE:
+            self._refuse(f"the model is beyond the limit of {limits.SBML_SIZE:,} symbols", "import a smaller model")
+        if name == "cn":
+            self._number, self._type = [], attributes.get("type", "real")
+            if attributes.get("base", "10").strip() != "10":
+                self._refuse("this number is not in base 10", "write it in base 10")
+        elif name == "sep":
+            self._number.append(_SEP)
+        elif name in _SYMBOLS or name == "speciesReference":
+            for key in _NUMERIC:
+                self._check_comma(attributes.get(key, ""))
+
+    def _check_comma(self, text: str) -> None:
+        if comma := re.search("[0-9](,)[0-9]", text[:80]):
+            error = comma_in_number(text[:80], comma.start(1))
+            self._refuse(error.cause, error.mend)
+
+    def _check_number(self, text: str) -> None:
+        """libsbml reads as far as it can and says nothing: `0,05` as 0, and `5×10⁻³` as 5."""
+        if not text or self._type not in _NUMBERS:
+            return
+        self._check_comma(text)
+        pattern, example = _NUMBERS[self._type]
+        shown = " ".join(text[:80].split())
+        if not re.fullmatch(pattern, text):
+            self._refuse(f"`{shown}` is not a number of the type `{self._type}`", f"write it as in `{example}`")
+        if self._type == "real" and float(text) == 0 and re.match("[^eE]*[1-9]", text):
+            self._refuse(f"`{shown}` is too small for SBML, which would read it as 0", "check it against the paper")
 
     def _root(self, name: str, attributes: dict[str, str]) -> None:
         if name != "sbml":

@@ -74,6 +74,11 @@ def sir(*, size=1, law="town*beta*S*I", recovery="town*gamma*I", attributes="", 
     )
 
 
+def with_number(number):
+    """The SIR model with a ``<cn>`` in place of beta."""
+    return sir().replace("<ci> beta </ci>", number)
+
+
 def rule(variable, formula):
     return element("assignmentRule", formula, variable=variable)
 
@@ -273,7 +278,19 @@ REFUSED = {
     "beyond the limit": sir(law="f30(S)", FunctionDefinitions=[function("f0", "lambda(x, x + x)"), *DOUBLING]),
     "a constant here is beyond": sir(InitialAssignments=[element("initialAssignment", "9^(9^9)", symbol="S")]),
     "not finite": sir().replace("0.005", "INF"),
-    "not valid SBML": sir().replace('stoichiometry="2"', 'stoichiometry="2,5"'),
+    "not valid SBML": sir().replace('stoichiometry="2"', 'stoichiometry="two"'),
+    "`2,5` has a decimal comma": sir().replace('stoichiometry="2"', 'stoichiometry="2,5"'),
+    "`50,000` has a thousands separator": sir().replace('"99"', '"50,000"'),
+    "`0,005` has a decimal comma": with_number("<cn>0,005</cn>"),
+    "`1,5` has a decimal comma": with_number('<cn type="e-notation">1,5<sep/>2</cn>'),
+    "`5×10⁻³` is not a number": with_number("<cn>5×10⁻³</cn>"),
+    "`1 000` is not a number": with_number("<cn>1 000</cn>"),
+    "`1<sep/>2` is not a number": with_number("<cn>1<sep/>2</cn>"),
+    "`1.5` is not a number of the type `integer`": with_number('<cn type="integer">1.5</cn>'),
+    "`1.5<sep/>2` is not a number": with_number('<cn type="rational">1.5<sep/>2</cn>'),
+    "not in base 10": with_number('<cn type="integer" base="16">10</cn>'),
+    "would read it as 0": with_number("<cn>1e-999999999</cn>"),
+    "the model is beyond the limit": sir(Parameters=[parameter("p", 1)] * 100_000),
     "package `comp`": sir().replace("level=", COMP),
     "entities are refused": sir().replace("<sbml", '<!DOCTYPE sbml [<!ENTITY a "b">]><sbml').replace("Zoë", "&a;"),
     "not well-formed": sir()[:500],
@@ -289,6 +306,20 @@ def test_refusals_have_a_name_and_a_line(save, says):
         draft_sbml(save(REFUSED[says]))
     assert says in str(caught.value)
     assert all(problem.line for problem in caught.value.problems)
+
+
+@pytest.mark.parametrize(
+    ("number", "read"),
+    [
+        ("<cn>\n +.25E1 </cn>", "2.5"),
+        ('<cn type="integer"> 3.0 </cn>', "3"),
+        ('<cn type="e-notation"> 2.5 <sep/> -2 </cn>', "0.025"),
+        ('<cn type="rational"> 2 <sep/> 5 </cn>', "2/5"),
+    ],
+)
+def test_each_type_of_number(save, number, read):
+    remark = '<annotation><cn xmlns="urn:other">0,5</cn></annotation><listOfCompartments>'
+    assert f'S = "-{read}*S*I"' in draft_sbml(save(with_number(number).replace("<listOfCompartments>", remark)))
 
 
 LINES = MODELS["rules and assignments"].split("\n")
