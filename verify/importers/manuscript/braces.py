@@ -25,7 +25,7 @@ def argument(text: str, at: int) -> tuple[str, int]:
     if token[1] != "{":
         return token[1], token.end()
     depth = 1
-    for brace in _BRACE.finditer(text, token.end(), token.end() + limits.FILE_BYTES):
+    for brace in _BRACE.finditer(text, token.end()):
         depth += (brace[0] == "{") - (brace[0] == "}")
         if not depth:
             return text[token.end() : brace.start()], brace.end()

@@ -12,7 +12,11 @@ MAX_EXPANSIONS = 100_000
 MAX_CHARACTERS = 5_000_000
 
 _COMMAND = re.compile(r"\\((?:begin|end)\s*\{[A-Za-z*]+\}|[A-Za-z]+|.)", re.DOTALL)
-_NEW = frozenset({"newcommand", "renewcommand", "providecommand", "DeclareRobustCommand"})
+_NEW = frozenset({"newcommand", "renewcommand", "providecommand", "DeclareRobustCommand", "DeclareMathOperator"})
+_ENVIRONMENTS = frozenset({"newenvironment", "renewenvironment"})
+_DEF = frozenset({"def", "gdef", "edef", "xdef"})
+_DOCUMENT = frozenset({"NewDocumentCommand", "RenewDocumentCommand"})
+_DEFINING = _NEW | _ENVIRONMENTS | _DEF | _DOCUMENT | {"let"}
 _PARAMETERS = re.compile(r"\s*(\\[A-Za-z@]+|\\.)([^{]{0,60})(?=\{)")
 _LET = re.compile(r"\s*\\([A-Za-z@]+)\s*=?\s*(\\[A-Za-z@]+|\S)")
 _PROGRAM = re.compile(r"\\(?:if(?!mmode|f\b)|csname|expandafter|[A-Za-z]*@)")
@@ -65,9 +69,9 @@ class _Expander:
 
     def expand(self, text: str, within: tuple[str, ...]) -> str:
         parts, at = [], 0
-        while found := _COMMAND.search(text, at):
+        while found := self._next(text, at):
             self.place = self.place if within else found.start()
-            name = found[1].replace(" ", "") if len(found[1]) > 1 else found[1]
+            name = _name(found)
             parts.append(text[at : found.start()])
             if (end := self._define(name, text, found.end())) is not None:
                 new = ""
@@ -78,6 +82,14 @@ class _Expander:
             parts += [new, "\n" * (text.count("\n", found.start(), end) - new.count("\n"))]
             at = end
         return "".join(parts) + text[at:]
+
+    def _next(self, text: str, at: int) -> re.Match[str] | None:
+        """The next command that is a macro, or may define one."""
+        for found in _COMMAND.finditer(text, at):
+            name = found[1]
+            if name in _DEFINING or (_name(found) if " " in name else name) in self._macros:
+                return found
+        return None
 
     def _use(self, name: str, text: str, at: int, within: tuple[str, ...]) -> tuple[str, int]:
         macro, start = self._macros[name], at
@@ -111,9 +123,9 @@ class _Expander:
 
     def _define(self, command: str, text: str, at: int) -> int | None:
         """Record the definition that ``command`` begins and return the place after it; None if it begins none."""
-        if command in _NEW or command in ("newenvironment", "renewenvironment", "DeclareMathOperator"):
+        if command in _NEW or command in _ENVIRONMENTS:
             return self._new(command, text, at + text.startswith("*", at))
-        if command in ("def", "gdef", "edef", "xdef") and (found := _PARAMETERS.match(text, at)):
+        if command in _DEF and (found := _PARAMETERS.match(text, at)):
             body, end = argument(text, found.end())
             marks = found[2].strip()
             plain = "#1#2#3#4#5#6#7#8#9".startswith(marks)
@@ -123,7 +135,7 @@ class _Expander:
             old = self._macros.get(found[2][1:]) if found[2].startswith("\\") else None
             self._macros[found[1]] = old or _Macro(found[2], final=True)
             return found.end()
-        if command in ("NewDocumentCommand", "RenewDocumentCommand"):
+        if command in _DOCUMENT:
             name, at = argument(text, at)
             kinds, at = argument(text, at)
             body, at = argument(text, at)
@@ -146,6 +158,10 @@ class _Expander:
         elif command != "providecommand" or name[1:] not in self._macros:
             self._macros[name[1:]] = macro
         return at
+
+
+def _name(command: re.Match[str]) -> str:
+    return command[1].replace(" ", "") if len(command[1]) > 1 else command[1]
 
 
 def _macro(body: str, count: int, default: str | None = None) -> _Macro:

@@ -17,6 +17,7 @@ BOMB = r"\def\a{xx}" + "".join(rf"\def\{chr(98 + i)}{{" + rf"\{chr(97 + i)}" * 9
     ("source", "message"),
     [
         ("\\def\\a{\\b}\n\\def\\b{\\a}\n$\\a$", r"paper.tex:3: macros expand more than 50 deep: \\a → \\b"),
+        (r"\def\a#1{\a{#1#1}}\a x", r"paper.tex:1: expanding \\a passes the limit"),
         (r"\newcommand{\a}[1]{\a{#1#1#1#1#1#1}}\a{x}", "passes the limit"),
         (r"$$\begin{array}{ll " + "{abcdefgh}" * 40 + "$$", "no system"),
         (BOMB, "passes the limit"),
