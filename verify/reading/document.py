@@ -16,6 +16,7 @@ from verify.reading.decoding import refuse
 from verify.reading.places import STRING, line_and_column
 
 _STRING_OR_COMMENT = re.compile(rf"{STRING}|#[^\n]*")
+_HEADING = re.compile(rf"{_STRING_OR_COMMENT.pattern}|(?P<heading>^[ \t{SPACES}]*+\[\[?[ \t]*[A-Za-z]+)", re.MULTILINE)
 # TOML takes `\beta` for a backspace and `eta`, and `\nu` for a new line and `u`, and says nothing.
 _ESCAPE = re.compile(
     r"\\(?:(?P<latex>[bf][A-Za-z]+|(?:nu|neq?|nabla|rho|right|rm|tau|theta|times|text[a-z]*|tilde|tfrac|to)(?![A-Za-z]))"
@@ -47,7 +48,20 @@ def parse_document(text: str, source: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError([_explain(str(error), text, source)]) from None
     except ValueError:
-        refuse(source, f"an integer is beyond the limit of {limits.DIGITS:,} digits", "check it against the paper")
+        bare = _bare(text)
+        long = re.search(rf"(?<![0-9_])[0-9_]{{{limits.DIGITS + 1}}}", bare)
+        cause = f"an integer is beyond the limit of {limits.DIGITS:,} digits"
+        refuse(source, cause, "check it against the paper", long and line_and_column(bare, long.start())[0])
+
+
+def fold_headings(text: str) -> str:
+    """With the first word of each heading in lower case, since TOML keeps `[[Claims]]` and `[[claims]]` apart."""
+    return _HEADING.sub(lambda found: found[0].lower() if found["heading"] else found[0], text)
+
+
+def _bare(text: str) -> str:
+    """With a letter for each string and comment, on the same lines."""
+    return _STRING_OR_COMMENT.sub(lambda found: "x" + "\n" * found[0].count("\n"), text)
 
 
 def _backslashes(text: str, source: str) -> Iterator[Problem]:
@@ -62,12 +76,13 @@ def _backslashes(text: str, source: str) -> Iterator[Problem]:
 
 def _check_nesting(text: str, source: str) -> None:
     """tomllib recurses on brackets, and takes quadratic time over a dotted key."""
-    bare = _STRING_OR_COMMENT.sub("x", text)
+    bare = _bare(text)
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", bare))
-    dotted = re.search(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.TOML_NESTING}}}", bare)
-    if dotted or max(depths, default=0) > limits.TOML_NESTING:
+    brackets = zip(re.finditer(r"[][{}]", bare), depths, strict=True)
+    deep = next((bracket for bracket, depth in brackets if depth > limits.TOML_NESTING), None)
+    if found := deep or re.search(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.TOML_NESTING}}}", bare):
         cause = f"lists or tables are nested beyond the limit of {limits.TOML_NESTING} levels"
-        refuse(source, cause, "look for brackets that are never closed")
+        refuse(source, cause, "look for brackets that are never closed", line_and_column(bare, found.start())[0])
 
 
 def _explain(message: str, text: str, source: str) -> Problem:
@@ -78,7 +93,8 @@ def _explain(message: str, text: str, source: str) -> Problem:
     if re.search("overwrite|twice|uplicate", reason):
         return Problem(source, "this key or table is given twice", "keep one of the two", line, column)
     bare = _STRING_OR_COMMENT.sub(lambda found: '""' * (found[0][0] != "#"), text.split("\n")[line - 1][:2000])
-    if comma := re.search(r"=\s*-?[0-9.]+(,)[0-9]", bare):
+    # In a list, a comma parts two numbers unless the second would start with a zero.
+    if comma := re.search(r"=\s*-?[0-9.]+(,)[0-9]", bare) or re.search(r"[0-9](,)0[0-9]", bare):
         error = comma_in_number(bare, comma.start(1))
         return Problem(source, error.cause, error.mend, line, column)
     if re.search("Illegal character '.n'|Unterminated", message):

@@ -16,7 +16,7 @@ from verify.importers import DRAFTED, draft
 from verify.paper import Paper, Unchecked
 from verify.reading.claims import Setting, read_claims
 from verify.reading.decoding import PDF, decode, read_bytes, refuse, unify_lines
-from verify.reading.document import parse_document
+from verify.reading.document import fold_headings, parse_document
 from verify.reading.models import ReadModel, read_models
 from verify.reading.places import Path as Place
 from verify.reading.reader import Reader
@@ -74,6 +74,9 @@ def loads(text: str, source: str = "<text>") -> Paper:
     text = unify_lines(text)
     if not (document := parse_document(text, source)):
         refuse(source, "the file is empty", "`epierrata new FILE` writes one to start from")
+    if len({key.lower() for key in document}) < len(document):
+        text = fold_headings(text)
+        document = parse_document(text, source)
     reader = Reader(text, source)
     file = _read_file_table(reader, document)
     about = reader.table(PaperTable, file.paper, ("paper",)) if file.paper is not None else None

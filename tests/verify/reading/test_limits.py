@@ -35,6 +35,11 @@ def test_formulas_past_a_limit(sir, problems, definitions):
     assert "limit" in problems(sir(R0, definitions))[0]
 
 
+@pytest.mark.parametrize("entry", ["x = " + "[" * 17, "x." * 17 + "x = 1", "x = " + "9" * 5000], ids=len)
+def test_what_toml_cannot_read_has_its_line(sir, problems, entry):
+    assert problems(sir(R0, f'y = """\n1"""\n{entry}'))[0].startswith("paper.toml:15: ")
+
+
 @pytest.mark.parametrize("formula", ["Lambda^Lambda^Lambda^Lambda", "(S + I)^(Lambda^4)"])
 def test_a_power_hidden_behind_a_scenarios_values(sir, problems, formula):
     claim = f'[[claims]]\nid = "c"\nkind = "relation"\nprinted = "{formula} > 0"\n'

@@ -29,6 +29,8 @@ CLAIM += '[[claims]]\nid = "d"\nkind = "stability"\nat = "disease-free"\nwhen = 
         (" and ", " AND "),
         ("kind", "Kind"),
         ("[paper]", "[PAPER]"),
+        ("[models.main.equations]", "[Models.main.Equations]"),
+        ('[[claims]]\nid = "c"', '[[ Claims ]]\nid = "c"'),
         ("next_generation", "Next-Generation"),
         ("disease-free", "Disease Free"),
         ('"V"', '"v"'),
@@ -43,11 +45,19 @@ def test_typing_habits_change_nothing(sir, meaning, old, new):
     assert meaning(loads(text.replace(old, new))) == meaning(loads(text))
 
 
+def test_headings_in_mixed_case_keep_their_order_and_leave_strings_alone(sir):
+    claim = '[[{}]]\nid = "{}"\nkind = "relation"\nprinted = "p < 1"\nnote = """\n[Sic]"""\n'
+    paper = loads(sir(add="".join(map(claim.format, ("claims", "CLAIMS", "claims"), "abc"))))
+    assert [(claim.id, claim.note) for claim in paper.claims] == [(name, "[Sic]") for name in "abc"]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "line", "says"),
     [
         *(('"gamma + mu"', f'"${command}$"', 12, "single quotes") for command in (r"\beta", r"\nu", r"\tau", r"\mu")),
         ('"0.02"', "0,02", 15, "decimal comma"),
+        ('"0.02"', "[0,02, 0,04]", 15, "`0,02` has a decimal comma"),
+        ('"0.02"', "[50,000]", 15, "thousands separator"),
         ('"490"', '"50,000"', 16, "thousands separator"),
         ('"sir"', "“sir”", 3, "typographic quote"),
         ('"sir"', "sir", 3, "put quotes around it"),
