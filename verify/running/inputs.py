@@ -33,11 +33,12 @@ class Found:
 def expand(source: Source, *, without: Path | None = None) -> Found:
     """A folder stands for the paper files under it or, if it has none, for its manuscripts and SBML models.
 
-    A folder with neither stands for itself, and `read` refuses it.
+    A folder with neither stands for itself, as does one that cannot be listed, and `read` refuses it.
     """
     if not _is_folder(source):
         return Found((source,))
-    files = list(_walk(Path(source), without))
+    closed: list[str] = []
+    files = list(_walk(Path(source), without, closed))
     papers = [file for file in files if file.suffix.lower() == ".toml"]
     # Beside a LaTeX document, the other .tex files are its parts.
     whole = {file for file in files if _is_document(file)}
@@ -48,7 +49,7 @@ def expand(source: Source, *, without: Path | None = None) -> Found:
         if file.suffix.lower() in _MANUSCRIPTS
         and (file.suffix.lower() != ".tex" or file in whole or roots.isdisjoint(file.parents))
     ]
-    return Found(tuple(map(str, papers or manuscripts)) or (source,), len(manuscripts) if papers else 0)
+    return Found((*map(str, papers or manuscripts), *closed) or (source,), len(manuscripts) if papers else 0)
 
 
 def _is_folder(source: Source) -> bool:
@@ -60,13 +61,16 @@ def _is_folder(source: Source) -> bool:
     return source not in bundled()
 
 
-def _walk(folder: Path, without: Path | None) -> Iterator[Path]:
+def _walk(folder: Path, without: Path | None, closed: list[str]) -> Iterator[Path]:
+    """The folders that cannot be listed are added to ``closed``."""
     skipped = without and os.path.realpath(without)
-    for parent, folders, files in os.walk(folder):
+    for parent, folders, files in os.walk(folder, onerror=lambda error: closed.append(error.filename)):
         folders[:] = sorted(
             name for name in folders if name[0] != "." and os.path.realpath(os.path.join(parent, name)) != skipped
         )
-        yield from (Path(parent, name) for name in sorted(files) if name[0] != "." and name.lower() not in _NOT_PAPERS)
+        paths = (Path(parent, name) for name in sorted(files) if name[0] != "." and name.lower() not in _NOT_PAPERS)
+        # Reading a pipe would wait for ever. A broken link is kept, so that it is reported.
+        yield from (path for path in paths if os.path.isfile(path) or not os.path.exists(path))
 
 
 def _is_document(file: Path) -> bool:
@@ -87,7 +91,12 @@ def read(source: Source, timeout: float | None) -> Paper:
     from verify.reading import load
 
     if _is_folder(source):
-        raise InputError([Problem(os.fspath(source), "this folder has no paper file or manuscript", "name another")])
+        cause, mend = "this folder has no paper file or manuscript", "name another"
+        try:
+            os.scandir(source).close()
+        except OSError as error:
+            cause, mend = f"this folder cannot be read ({error.strerror})", "check its permissions"
+        raise InputError([Problem(os.fspath(source), cause, mend)])
     # A paper file's reading is bounded by the limits on its size. Drafting does algebra, and a short limit on each
     # claim must not cost the whole paper.
     return guarded(load, source, max(timeout, TIMEOUT) if is_drafted(source) and timeout else None)

@@ -40,6 +40,27 @@ def test_an_empty_folder_is_bad_input(tmp_path):
         read(*expand(tmp_path).files, 60)
 
 
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes")
+def test_a_pipe_in_a_folder_is_passed_over_and_a_broken_link_is_not(tmp_path):
+    os.mkfifo(tmp_path / "pipe.toml")
+    (tmp_path / "link.toml").symlink_to("gone")
+    assert names(tmp_path) == ["link.toml"]
+
+
+def test_a_folder_that_cannot_be_listed_is_bad_input(tmp_path, monkeypatch):
+    def guarded(path, scandir=os.scandir):
+        if Path(path).name == "closed":
+            raise PermissionError(errno.EACCES, "Permission denied", os.fspath(path))
+        return scandir(path)
+
+    make(tmp_path, {"a.toml": "", "closed/b.toml": ""})
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", guarded)
+        assert names(tmp_path) == ["a.toml", "closed"]
+        with pytest.raises(InputError, match=r"closed: this folder cannot be read \(Permission denied"):
+            read(tmp_path / "closed", 60)
+
+
 def test_a_bug_in_reading_costs_one_file(monkeypatch):
     monkeypatch.setattr("verify.reading.load", lambda _: 1 / 0)
     with pytest.raises(InputError, match=r"seit: .*ZeroDivisionError.*bug in epierrata"):
