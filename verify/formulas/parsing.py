@@ -21,6 +21,9 @@ _BLANKS = str.maketrans(dict.fromkeys(SPACES, " ") | dict.fromkeys(_INVISIBLE, "
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("≤⩽", "<=") | dict.fromkeys("≥⩾", ">="))
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SCIENTIFIC = re.compile(r"([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*[×·⋅x]\s*10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))")
+# Text from a PDF has `2×10−6` for 2×10⁻⁶, and medical journals print 0.05 as `0·05`.
+_FLATTENED = re.compile(r"([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*[×·⋅]\s*10(-[0-9]{1,3})")
+_RAISED_POINT = re.compile(r"[+-]?\s*(?:0[·⋅][0-9]+|[0-9]+[·⋅]0[0-9]*)")
 _COMMA_IN_NUMBER = re.compile(r"(?<![\w.])[0-9]+(,)[0-9]")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _CONDITIONS = (Comparison, And, Or)
@@ -83,7 +86,9 @@ def _parse(text: str, names: Iterable[str], varying: Collection[str] | None, sta
 
 def _read(text: str, names: Collection[str], typeset: Callable[[], Node]) -> Node:
     plain = plain_signs(text)
-    if number := _SCIENTIFIC.fullmatch(plain.strip()):
+    if _RAISED_POINT.fullmatch(plain.strip()):
+        return parse_infix(re.sub("[·⋅]", ".", plain), names)
+    if number := _SCIENTIFIC.fullmatch(plain.strip()) or _FLATTENED.fullmatch(plain.strip()):
         return parse_infix(f"{number[1]}e{(number[2] or number[3]).translate(_RAISED)}", names)
     if not plain.isascii() or "$" in plain or "\\" in plain:
         return typeset()

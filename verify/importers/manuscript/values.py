@@ -26,6 +26,15 @@ _UNIT = re.compile(
     r"(?:\s|\\[,;: ]|~)*(?:\(?(?:per\s+|/\s*)?(?:\\(?:text|mathrm|mbox)\s*\{\s*)?(?:per\s+|/\s*)?"
     r"(?:days?|years?|yrs?|weeks?|months?|hours?)\s*\}?(?:\s*\^\s*\{\s*-\s*1\s*\}|⁻¹)?\s*\}?\)?)\s*$"
 )
+_LOWERED = "its exponent may have been lowered"
+_DOUBTFUL = (
+    (r"(?<![0-9.])10\s*[-–−]\s*[0-9]$", _LOWERED),
+    (r"(?:[×·⋅]|\\times)\s*10(?:\s*[-–−]\s*)?[1-9][0-9]?$", _LOWERED),
+    (r"[0-9]\s*(?:--|[-–−])\s*[0-9]", "it is a range"),
+    (r"^[0-9]+\s*\{?(?:[·⋅]|\\cdot)\}?\s*[0-9]++(?!\s*[\^⁻⁰¹²³⁴-⁹])", "its dot may be a decimal point"),
+    (r"[0-9]\.10\s*[\^⁻⁰¹²³⁴-⁹]", "its point may be a multiplication sign"),
+)
+"""What would be read as arithmetic, though it is hardly ever meant so: `2×10−6`, `1–3`, `0·05` and `2.10^{-6}`."""
 _VALUE_HEADER = re.compile(r"value|baseline|estimate|default", re.IGNORECASE)
 _OTHER_HEADER = re.compile(r"ref|source|range|index|indices|unit|sensitiv|elastic|PRCC|p-value", re.IGNORECASE)
 _NOT_VALUES = re.compile(r"sensitiv|elasticit|PRCC|correlation", re.IGNORECASE)
@@ -65,8 +74,9 @@ def _complete_each_other(first: DraftScenario, second: DraftScenario) -> bool:
 def _number(text: str) -> Node:
     text = _UNIT.sub("", text[:200])
     text = re.sub(r"(?<=[0-9])\\,(?=[0-9]{3}(?![0-9]))", "", text)
-    if re.search(r"[0-9]\s*(?:--|[-–])\s*[0-9]", text):
-        raise FormulaError("it is a range")
+    for pattern, cause in _DOUBTFUL:
+        if re.search(pattern, text.strip()):
+            raise FormulaError(cause)
     value = Notation(()).read(text)
     if tree.names(value):
         raise FormulaError("it is not a plain number")

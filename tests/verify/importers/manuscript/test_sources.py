@@ -68,6 +68,31 @@ def test_a_macro_has_its_latest_meaning_and_does_not_fuse_with_letters(drafted):
     assert model["equations"] == {"S": "-beta*S*I", "I": "beta*S*I - gamma*I"}
 
 
+@pytest.mark.parametrize(
+    ("cell", "value", "cause"),
+    [
+        ("2 × 10−6", None, "its exponent may have been lowered"),
+        ("2 × 106", None, "its exponent may have been lowered"),
+        ("10−6", None, "its exponent may have been lowered"),
+        ("1−3", None, "it is a range"),
+        ("10–14", None, "it is a range"),
+        ("2·5", None, "its dot may be a decimal point"),
+        (r"$0{\cdot}05$", None, "its dot may be a decimal point"),
+        ("$2.10^{-6}$", None, "its point may be a multiplication sign"),
+        ("2·10⁻⁶", "2e-6", ""),
+        (r"$2 \cdot 10^{6}$", "2e6", ""),
+        ("2e−6", "2e-6", ""),
+        ("1/(70·365)", "1/(70*365)", ""),
+        ("2 × 100", "2*100", ""),
+    ],
+)
+def test_a_value_that_only_looks_like_arithmetic_is_left_out(drafted, cell, value, cause):
+    table = f"| Parameter | Value |\n|---|---|\n| a | {cell} |\n| b | 1 |\n"
+    draft = drafted(f"$$S' = a - b S I, \\quad I' = b S I - I$$\n\n{table}", "paper.md")
+    assert draft["scenarios"]["base"]["values"].get("a") == value
+    assert (f"left out: {cause}" in draft["text"]) == (value is None)
+
+
 def test_windows_1252(tmp_path):
     path = tmp_path / "épidémie.tex"
     path.write_bytes((r"\title{Épidémie}" + SYSTEM.replace("-", "–")).encode("cp1252"))
