@@ -18,6 +18,7 @@ from verify.formulas.parsing import SPACES
 from verify.formulas.tree import names
 from verify.paper import Paper
 from verify.reading import loads
+from verify.reading.places import keyword
 
 Change = tuple[Sequence[str | int], str]
 
@@ -29,6 +30,11 @@ def _key(table: Mapping[str, Any], wanted: str) -> str:
             if parse_name(key) == wanted:
                 return key
     return wanted
+
+
+def _keyword(table: Mapping[str, Any], wanted: str) -> str:
+    """A key of the format as the file spells it. Unlike a name's, its letter case is free."""
+    return next((key for key in table if keyword(key) == wanted), wanted)
 
 
 def _set(item: Any, keys: Sequence[str | int], text: str) -> None:
@@ -59,8 +65,10 @@ def changed_text(paper: Paper, changes: Iterable[Change]) -> str:
     try:
         document: Any = tomlkit.parse(re.sub(f"[{SPACES}]", " ", paper.text))
         places = {claim.id: index for index, claim in enumerate(paper.claims)}
-        for (section, owner, *rest), text in changes:
-            _set(document[section], [places[str(owner)] if section == "claims" else owner, *rest], text)
+        for (section, owner, field, *rest), text in changes:
+            tables = document[_keyword(document, str(section))]
+            table = tables[places[str(owner)] if section == "claims" else _key(tables, str(owner))]
+            _set(table, [_keyword(table, str(field)), *rest], text)
     except TOMLKitError as error:
         cause = f"its layout cannot be kept while it is mended ({error})"
         raise InputError([Problem(paper.source, cause, "make the changes by hand")]) from None
@@ -68,7 +76,8 @@ def changed_text(paper: Paper, changes: Iterable[Change]) -> str:
     mended = loads(tomlkit.dumps(document), name)
     gone = _used(paper) - _used(mended) - {p for model in mended.printed_models.values() for p in model.parameters}
     for index in reversed([i for i, undefined in enumerate(paper.undefined) if undefined in gone]):
-        del document["paper"]["undefined"][index]
+        about = document[_keyword(document, "paper")]
+        del about[_keyword(about, "undefined")][index]
     return loads(tomlkit.dumps(document), name).text
 
 

@@ -27,6 +27,11 @@ _CHARACTERS = {
     "?": 'only a whole entry of a matrix may be `"?"`',
     ",": "a comma only separates the arguments of `max`, `min` and `diff`; join conditions with `and`",
 }
+_TWO_READINGS = (
+    (r"([+-]?\s*[0-9]+)[·⋅]([0-9]+)", "has a raised decimal point or a product", r"\1.\2", r"\1*\2"),
+    (r"([+-]?\s*[0-9]+)\.10\^[({]?([+-]?[0-9]+)[)}]?", "has a product or a decimal point", r"\1e\2", r"\1.1^(\2)"),
+    (r"([+-]?\s*[0-9.]+)\s*×\s*10([1-9])", "may have lost a raised exponent", r"\1e\2", r"\1*10\2"),
+)
 
 
 def explain(text: str, position: int, names: Collection[str]) -> FormulaError:
@@ -60,6 +65,14 @@ def comma_in_number(text: str, position: int) -> FormulaError:
     else:
         cause, mend = "has a thousands separator or a decimal comma", f"write `{grouped}` or `{decimal}`"
     return FormulaError(f"`{number}` {cause}", mend, position - len(whole) + 1)
+
+
+def check_lone_number(text: str) -> None:
+    """Refuses what is one number in some journals' print, and arithmetic in others'."""
+    for form, cause, *readings in _TWO_READINGS:
+        if found := re.fullmatch(form, text.strip()):
+            first, second = map(found.expand, readings)
+            raise FormulaError(f"`{found[0]}` {cause}", f"write `{first}` or `{second}`", 1)
 
 
 def _unclosed(text: str) -> int | None:

@@ -11,7 +11,7 @@ from verify import limits
 from verify.errors import FormulaError
 from verify.formulas import tree
 from verify.formulas.infix import parse_infix
-from verify.formulas.mistakes import comma_in_number
+from verify.formulas.mistakes import check_lone_number, comma_in_number
 from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or
 from verify.formulas.typeset import canonical_name, parse_typeset
 
@@ -90,6 +90,7 @@ def _read(text: str, names: Collection[str], typeset: Callable[[], Node]) -> Nod
         return parse_infix(re.sub("[·⋅]", ".", plain), names)
     if number := _SCIENTIFIC.fullmatch(plain.strip()) or _FLATTENED.fullmatch(plain.strip()):
         return parse_infix(f"{number[1]}e{(number[2] or number[3]).translate(_RAISED)}", names)
+    check_lone_number(plain)
     if not plain.isascii() or "$" in plain or "\\" in plain:
         return typeset()
     if text.isascii() or "*" in text.replace("^*", ""):

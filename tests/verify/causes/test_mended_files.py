@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from click.testing import CliRunner
@@ -27,6 +28,25 @@ def test_a_recovered_value_is_added_and_an_undefined_name_is_struck_out(checked)
         mended_text(checked('Lambda = "10", ', "", 'id = "seir"', undefined, '"-gamma - d', '"-gamma - delta'))
     )
     assert not mended.undefined and not audit(mended, cross_check=False).errata
+
+
+def test_mending_keeps_the_letter_case_of_keywords(misprinted):
+    def shouted(text):
+        return re.sub(
+            r"\b(paper|undefined|models|equations|scenarios|values|claims|printed)\b", lambda m: m[0].upper(), text
+        )
+
+    slips = (
+        "I - (sigma + mu)*E",
+        "I - (sigma - mu)*E",
+        '"-gamma - d',
+        '"-gamma - delta',
+        'd = "0.05"',
+        'd = ["0.5", "0.05"]',
+    )
+    text = misprinted('id = "seir"', 'id = "seir"\nundefined = ["delta"]', *slips)
+    mended = mended_text(audit(loads(shouted(text)), cross_check=False))
+    assert mended == shouted(misprinted('id = "seir"', 'id = "seir"\nundefined = []'))
 
 
 @pytest.mark.parametrize("name", ["seit", "psq", "covid", "typhoid", "seit-second-copy"])
