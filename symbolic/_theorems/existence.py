@@ -64,7 +64,9 @@ def _existence(scope: Scope, count: str, general: Statement) -> Decision:
         return replace(found, reason="there is an endemic equilibrium", failure="count") if found.refuted else found
     if not (some := scope.established(Decision(Outcome.PROVED), None, "")).proved:
         return some
-    if count != "some" and scope.dynamics.has_open_total and scope.lemma(FALSE, ENDEMIC).refuted:
+    dynamics = scope.dynamics
+    needs_size = dynamics.has_open_total if count != "some" else scope.open_totals and not dynamics.is_scale_free
+    if needs_size and scope.lemma(FALSE, ENDEMIC).refuted:
         return CONTINUUM
     for sample in islice(attempts(general, thorough=False, shorten=scope.thorough), 1 if scope.is_numeric else 3):
         counted = _counted(scope, count, sample.witness) if sample.refuted else sample

@@ -6,12 +6,21 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from sympy import Expr, Symbol
+from sympy import Expr, Integer, Matrix, Symbol, prime
 
-from symbolic._algebra.expressions import Point, in_order, substitution, symbols_of
+from symbolic._algebra.expressions import Point, derivative, in_order, substitution, symbols_of
 from symbolic._algebra.signs import FROM_ZERO, POSITIVE, REALS
 from symbolic._deciding.checker import meets
-from symbolic._deciding.conditions import FALSE, Condition, Sign, domain, expressions_in, is_equation, symbols_in
+from symbolic._deciding.conditions import (
+    FALSE,
+    Condition,
+    Sign,
+    conjuncts,
+    domain,
+    expressions_in,
+    is_equation,
+    symbols_in,
+)
 from symbolic._deciding.procedure import UNTESTED, VACUOUS, decide, prove
 from symbolic._deciding.statement import Decision, Outcome, Statement, membership
 from symbolic._deciding.witnesses import inner_value
@@ -67,6 +76,24 @@ class Scope:
         return not symbols_in(self.given).isdisjoint(self.dynamics.states)
 
     @cached_property
+    def open_totals(self) -> list[Expr]:
+        """The conserved totals whose size neither `disease_free` nor the given linear equations fix."""
+        dynamics = self.dynamics
+        if not dynamics.has_open_total:
+            return []
+        parts = (part for given in self.given for part in conjuncts(given) if is_equation(part))
+        equations = [*dynamics.levels, *expressions_in(parts)]
+        generic = substitution(
+            {s: Integer(prime(n)) for n, s in enumerate(dynamics.ranges, 1) if s not in dynamics.states}
+        )
+
+        def slopes(expr: Expr) -> list[Expr]:
+            return [generic(derivative(expr, state)) for state in dynamics.states]
+
+        rows = [row for row in map(slopes, equations) if all(slope.is_Rational for slope in row)]
+        return [total for total in dynamics.conserved if Matrix([*rows, slopes(total)]).rank() > Matrix(rows).rank()]
+
+    @cached_property
     def _general(self) -> list[Condition]:
         """What the model asks of its parameters."""
         dynamics = self.dynamics
@@ -112,9 +139,7 @@ class Scope:
 
         At the right size there may be no endemic point for the witness's parameters, unless sizes are all alike.
         """
-        states = self.dynamics.states
-        sized = any(is_equation(part) and not part.symbols().isdisjoint(states) for part in self.given)
-        if at != ENDEMIC or sized or not self.dynamics.has_open_total:
+        if at != ENDEMIC or not self.open_totals:
             return False
         if self.dynamics.is_scale_free:
             return not self.fails_at_all(statement, witness).proved

@@ -6,9 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
+from sympy import S
+
 from symbolic._algebra.expressions import Point, substitute, substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
-from symbolic._deciding.conditions import FALSE, Condition, Sign, domain
+from symbolic._deciding.conditions import FALSE, Condition, Sign, any_of, domain
 from symbolic._deciding.eliminating import Elimination, constraints
 from symbolic._deciding.procedure import BY_VALUE, attempts, decide
 from symbolic._deciding.statement import Decision, Outcome, Statement
@@ -37,10 +39,27 @@ def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Poin
         if none.proved:
             return scope.completed(replace(attempt, involves=involves), at)
         if none.refuted and not involves:
+            sized = scope.assuming(*_of_a_stated_size(scope, at))
+            if sized.given != scope.given and not (none := sized.lemma(conclusion.negated(), at)).refuted:
+                return CONTINUUM
             return scope.completed(Decision(Outcome.PROVED, BY_VALUE, none.witness), at)
-        if rank == 0 and coordinates and (proof := _is_equilibrium(scope, at, coordinates)).proved:
+        proof = _is_equilibrium(scope, at, coordinates) if rank == 0 and coordinates else unknown("")
+        if proof is CONTINUUM:
+            return proof
+        if proof.proved:
             return scope.established(proof, at, "the point with these coordinates is proved to be such an equilibrium")
     return unknown("there can be several such equilibria, and it was neither proved nor refuted that one of them fits")
+
+
+def _of_a_stated_size(scope: Scope, at: str) -> list[Condition]:
+    """That each closed population has a size which the model names: 1, or a parameter.
+
+    With βSI/N a wrong endemic point is often a true one of a population other than N, and that confirms nothing.
+    """
+    dynamics = scope.dynamics
+    totals = scope.open_totals if at != DISEASE_FREE else []
+    sizes = [S.One, *(symbol for symbol in dynamics.ranges if symbol not in dynamics.states)]
+    return [any_of(Sign(total - size, ZERO) for size in sizes) for total in totals if not dynamics.is_scale_free]
 
 
 def _following(scope: Scope, point: Point) -> Point:
@@ -84,4 +103,6 @@ def _is_equilibrium(scope: Scope, at: str, coordinates: Point) -> Decision:
         )
         return anywhere if anywhere and anywhere.proved else defined.lemma(need, at, thorough=True)
 
-    return together(proved(need.mapped(move)) for need in (*(Sign(rate, ZERO) for rate in rates), *needs))
+    proof = together(proved(need.mapped(move)) for need in (*(Sign(rate, ZERO) for rate in rates), *needs))
+    sized = (proved(need.mapped(move)).proved for need in _of_a_stated_size(scope, at))
+    return CONTINUUM if proof.proved and not all(sized) else proof

@@ -42,7 +42,7 @@ class Case:
     quick: bool = False
     """Whether to make only the cheap searches."""
     readings: Readings = field(default_factory=dict)
-    """Those of every scenario, for a claim that compares several."""
+    """Those of the other scenarios, for a claim that compares several."""
 
     @cached_property
     def model(self) -> Model:

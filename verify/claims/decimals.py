@@ -45,11 +45,24 @@ def nudged(case: Case, step: int) -> list[Case]:
     return [replace(case, claim=claim, quick=True) for claim in claims[:MOST_DECIMALS]]
 
 
+def _following(case: Case, witness: Mapping[Symbol, Expr]) -> Mapping[Symbol, Expr]:
+    """The witness, with its equilibrium moved to where the case's values put it."""
+    states = [state for state in case.model.states if state in witness]
+    values = {symbol: value for symbol, value in witness.items() if symbol not in states} | case.values
+    points = case.model.where(values=values).equilibria(case.at) if case.at else ()
+
+    def distance(point: Mapping[Symbol, Expr]) -> Fraction:
+        gaps = (approximate(point[state] - witness[state], {}) or Fraction(0) for state in states)
+        return sum((gap * gap for gap in gaps), Fraction(0))
+
+    return {**witness, **min(points, key=distance)} if points else witness
+
+
 def within_decimals(case: Case, build: Callable[[Case], Sequence[Entry]], witness: Mapping[Symbol, Expr]) -> bool:
     """Whether, to first order, each formula that is not a bare number misses by less than rounding leaves open."""
 
     def gaps(own: Case) -> list[Fraction]:
-        point = {**witness, **own.values}
+        point = {**(witness if own.values == case.values else _following(own, witness)), **own.values}
         return [approximate(entry.printed - entry.derived, point) or Fraction(0) for entry in build(own)]
 
     entries, others = build(case), nudged(case, 1)

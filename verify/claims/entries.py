@@ -15,7 +15,7 @@ from verify.building import all_of, any_of, compare, negation
 from verify.claims.case import Case
 from verify.claims.decimals import ROUNDED_DECIMALS, within_decimals
 from verify.claims.leniency import within_rounding
-from verify.claims.settling import refuted, settle, told, undecided
+from verify.claims.settling import refuted, settle, told, undecided, unverifiable
 from verify.claims.wording import approximate, derived_tree, shown
 from verify.digits import Digits
 from verify.formulas import Node, parse_formula, to_text
@@ -151,11 +151,18 @@ def compare_entries(case: Case, build: Callable[[Case], Sequence[Entry]], *, at_
         )
     if finding.verdict is not Verdict.REFUTED:
         return finding
-    if numbers and (lenient := within_rounding(case, build, matches, decision)):
+    if numbers and (lenient := within_rounding(case, build, matches, never, decision)):
         return lenient
     if within_decimals(case, build, decision.witness):
         return undecided(case, ROUNDED_DECIMALS)
     return explained(case, entries, finding, decision if at_one else _failing_together(case, entries, decision))
+
+
+def unless_states_vary(case: Case, finding: Finding, quantity: Expr) -> Finding:
+    """A refutation at arbitrary states says nothing of a quantity that the paper takes at some point of its own."""
+    if finding.verdict is Verdict.REFUTED and not case.at and not quantity.free_symbols.isdisjoint(case.model.states):
+        return unverifiable(case, ("at",), "it depends on the states; give `at`, or a `trajectory` with its `time`")
+    return finding
 
 
 def explained(case: Case, entries: Sequence[Entry], finding: Finding, decision: Decision) -> Finding:

@@ -27,53 +27,63 @@ def _judge_case(case: Case) -> Finding:
         return undecided(case, str(error))
 
 
+def _compared(claim: Claim) -> tuple[str, ...]:
+    """The scenarios beside its own that a claim speaks of."""
+    return claim.across[1:] if isinstance(claim.across, tuple) else ()
+
+
 def _assumes(case: Case) -> tuple[str, ...]:
     used = set(names_used(case.claim, case.definitions))
     if case.claim.kind not in ("value", "relation", "sensitivity", "scheme") or case.at:
         used.update(map(str, case.model.parameters))
+    compared = (reading for name in _compared(case.claim) for reading in case.readings[name])
     return tuple(
         f"{one.name} = {to_text(one.value)}, "
         + ("the given value that fits" if one.rejected else "recovered from the printed numbers")
-        for one in case.reading.inferences
+        for one in dict.fromkeys(one for reading in (case.reading, *compared) for one in reading.inferences)
         if one.name in used
     )
 
 
 def _judge_reading(cases: Sequence[Case]) -> Finding:
-    """A claim must hold at each order."""
+    """A claim must hold at each order, other than those that its `when` rules out."""
     findings = []
     for case in cases:
         findings.append(_judge_case(case))
         if findings[-1].verdict is Verdict.REFUTED:
             break
+    if cases[0].claim.when is not None:
+        findings = [own for own in findings if own.verdict is not Verdict.UNVERIFIABLE or own.missing] or findings
     finding = min(findings, key=lambda finding: _GRAVEST_FIRST.index(finding.verdict))
     assumes = dict.fromkeys(text for own in findings for text in own.assumes)
     return replace(finding, assumes=(*_assumes(cases[0]), *assumes))
 
 
-def _without_borrowed(paper: Paper, claim: Claim, reading: Reading) -> Reading | None:
+def _without_borrowed(paper: Paper, scenario: str | None, reading: Reading) -> Reading:
     """The reading less the values that were recovered from just one other scenario, which may have had its own."""
-    lineage, name = set(), claim.scenario
+    lineage, name = set(), scenario
     while name:
         lineage.add(name)
         name = paper.scenarios[name].base
     borrowed = {one.name for one in reading.inferences if len(one.sources) == 1 and lineage.isdisjoint(one.sources)}
     values = {name: value for name, value in reading.values.items() if name not in borrowed}
-    return Reading(values, tuple(one for one in reading.inferences if one.name not in borrowed)) if borrowed else None
+    return Reading(values, tuple(one for one in reading.inferences if one.name not in borrowed))
 
 
 def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False) -> Finding:
     """With ``quick``, only the cheap searches are made, and nothing is derived merely to be shown."""
     options = readings[claim.scenario] if claim.scenario else (Reading(),)
+    compared = {name: readings[name] for name in _compared(claim)}
 
-    def under(reading: Reading) -> Finding:
-        found = _judge_reading(
-            [replace(own, readings=readings) for own in cases_of(paper, claim, reading, quick=quick)]
-        )
-        plain = _without_borrowed(paper, claim, reading) if found.verdict is Verdict.REFUTED else None
-        return found if plain is None else under(plain)
+    def under(reading: Reading, others: Readings) -> Finding:
+        found = _judge_reading([replace(own, readings=others) for own in cases_of(paper, claim, reading, quick=quick)])
+        if found.verdict is not Verdict.REFUTED:
+            return found
+        plain = _without_borrowed(paper, claim.scenario, reading)
+        rest = {name: tuple(_without_borrowed(paper, name, one) for one in own) for name, own in others.items()}
+        return found if (plain, rest) == (reading, others) else under(plain, rest)
 
-    findings = list(map(under, options))
+    findings = [under(reading, compared) for reading in options]
     case, finding = Case(paper, claim), findings[0]
     verdicts = {own.verdict for own in findings}
     if Verdict.UNDECIDED in verdicts:

@@ -6,24 +6,27 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 from sympy import Symbol
 
-from symbolic import Decision, Setting
+from symbolic import Decision
 from verify.audit import Finding
 from verify.claims.case import Case
-from verify.claims.settling import confirmed, undecided
+from verify.claims.settling import Question, confirmed, undecided
 from verify.claims.wording import approximate, assignments, exact_text, listed
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula, to_text
 from verify.scenarios.fitting import linear_program
+from verify.scenarios.readings import Drift
 
 if TYPE_CHECKING:
     from verify.claims.entries import Entry
 
 Measure = Callable[[Case], Sequence[Fraction | None] | None]
+FEW_VALUES = 3
 SAFETY = 1.1
 """How far past its rounding a parameter would have to go, to first order, before a miss is a refutation."""
 NARROWLY = "the number misses, but so narrowly that the rounding of the parameters may explain it"
@@ -31,18 +34,21 @@ ROUNDED_PARAMETERS = 0.03
 """How far a convention may miss, relatively, and still be tried with the parameters taken as rounded."""
 
 
+def _is_tied(case: Case, drift: Drift) -> bool:
+    """Whether the case has the very value that another was recovered with, so that the two move together."""
+    digits = Digits.of(case.reading.values.get(drift.name))
+    return digits is not None and digits.may_be_rounded and float(digits.value) == drift.given
+
+
 def _loose(case: Case) -> dict[str, tuple[Fraction, Fraction]]:
     """The middle and the half-width of each value that is known only roughly."""
     used, found = set(map(str, case.model.parameters)), {}
     for name, node in case.reading.values.items():
         recovered = next((one for one in case.reading.inferences if one.name == name and one.span), None)
-        if recovered and recovered.span and case.claim.id not in recovered.pooled:
-            found[name] = (
-                sum(recovered.span, Fraction(0)) / 2,
-                (recovered.span[1] - recovered.span[0]) / 2 + recovered.drift,
-            )
-        elif recovered and recovered.drift:
-            found[name] = (Fraction(to_text(node)), recovered.drift)
+        if recovered and recovered.span and (recovered.drifts or case.claim.id not in recovered.pooled):
+            low, high = recovered.span
+            free = sum(abs(drift.shift) for drift in recovered.drifts if not _is_tied(case, drift))
+            found[name] = ((low + high) / 2, (high - low) / 2 + free)
         elif not recovered and (digits := Digits.of(node)) and digits.may_be_rounded:
             found[name] = (digits.value, digits.unit / 2)
     return {name: span for name, span in found.items() if name in used}
@@ -50,12 +56,22 @@ def _loose(case: Case) -> dict[str, tuple[Fraction, Fraction]]:
 
 def _moved(case: Case, shares: Mapping[str, Fraction]) -> Case:
     values = {name: middle + shares.get(name, 0) * half for name, (middle, half) in _loose(case).items()}
+    for one in (own for own in case.reading.inferences if own.name in values):
+        values[one.name] += sum(shares.get(own.name, 0) * own.shift for own in one.drifts if _is_tied(case, own))
     return case.with_values({name: parse_formula(decimal(value, 30)) for name, value in values.items()})
 
 
 def each_moved(case: Case) -> list[Case]:
     """The case with each rough value in turn at the end of its rounding."""
     return [_moved(case, {name: Fraction(1)}) for name in _loose(case)]
+
+
+def _corners(case: Case) -> list[Case]:
+    """With the rough values at the ends of their rounding: in every combination if they are few, or else singly."""
+    names, ends = list(_loose(case)), (Fraction(1), Fraction(-1))
+    if len(names) > FEW_VALUES:
+        return [_moved(case, {name: end}) for name in names for end in ends]
+    return [_moved(case, dict(zip(names, own, strict=True))) for own in product(ends, repeat=len(names)) if own]
 
 
 def at_extremes(case: Case) -> list[Case]:
@@ -100,22 +116,26 @@ def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callab
             other := moved({list(loose)[i]: Fraction(f"{shares[i]:.{places}f}") for i in telling})
         ):
             names = [list(loose)[i] for i in telling]
-            source = (
-                "recovered" if any(one.span and one.name in names for one in case.reading.inferences) else "printed"
-            )
+            recovered = {one.name for one in case.reading.inferences if one.span}
+            sources = {"printed": [n for n in names if n not in recovered], "recovered": sorted(recovered & set(names))}
             values = assignments({name: to_text(other.reading.values[name]) for name in names})
             finding = confirmed(case, f"it holds at values that round to the paper's: {values}")
-            return replace(finding, assumes=(f"the {source} {listed(names)} may be rounded",))
+            return replace(
+                finding, assumes=tuple(f"the {how} {listed(own)} may be rounded" for how, own in sources.items() if own)
+            )
     return undecided(case, NARROWLY)
 
 
 def within_rounding(
-    case: Case, build: Callable[[Case], Sequence[Entry]], ask: Callable[[Setting], Decision], refutation: Decision
+    case: Case, build: Callable[[Case], Sequence[Entry]], ask: Question, deny: Question, refutation: Decision
 ) -> Finding | None:
+    """``ask`` and ``deny`` are as for `settle`."""
     if missing := case.lacking(refutation.involves):
         values = {name: parse_formula(exact_text(refutation.witness[Symbol(name)])) for name in missing}
-        whole = within_rounding(case.with_values(values), build, ask, refutation)
-        return whole and undecided(case, NARROWLY)
+        whole = within_rounding(case.with_values(values), build, ask, deny, refutation)
+        # Other rounded values may need other missing ones than the witness has.
+        elsewhere = (build(own) and deny(own.setting().quickly()).refuted for own in _corners(case))
+        return undecided(case, NARROWLY) if whole or any(elsewhere) else None
     entries = [entry for entry in build(case) if entry.digits]
     numbers = [entry.digits for entry in entries if entry.digits]
 

@@ -132,15 +132,15 @@ def drifts(
     numbers: Sequence[Digits],
     values: Sequence[Fraction],
     fits: Sequence[bool],
-) -> list[Fraction]:
-    """To first order, how far in all each unknown must move to make up for some small changes in the model."""
+) -> list[list[Fraction]]:
+    """To first order, how each unknown must move to make up for each of some small changes in the model."""
     point, kept = np.array([values], dtype=float), list(fits)
     (found,), (gradient,) = slopes(predict, point)
     widths = np.array([float(number.bounds[1] - number.bounds[0]) for number in numbers])
     inverse = np.linalg.pinv(np.nan_to_num(gradient / widths[:, None])[kept])
-    total = sum((abs(inverse @ ((other(point)[0] - found) / widths)[kept]) for other in nudged), np.zeros(len(values)))
-    shares = np.minimum(np.nan_to_num(total), 0.5)
-    return [abs(value) * Fraction(decimal(share, 3)) for value, share in zip(values, shares, strict=True)]
+    moves = [inverse @ ((found - other(point)[0]) / widths)[kept] for other in nudged]
+    shares = [np.clip(np.nan_to_num(move), -0.5, 0.5) for move in moves]
+    return [[value * Fraction(decimal(own[index], 6)) for own in shares] for index, value in enumerate(values)]
 
 
 def fit(predict: Predict, numbers: Sequence[Digits], size: int) -> tuple[list[Fraction], list[bool]] | None:

@@ -10,6 +10,17 @@ from verify.formulas.tree import Node
 
 
 @dataclass(frozen=True)
+class Drift:
+    """How a recovered value depends on a given one that may be rounded."""
+
+    name: str
+    given: float | None
+    """The given value; None if the scenarios differ in it."""
+    shift: Fraction
+    """About how far the recovered value moves if the given one goes up by half a unit in its last digit."""
+
+
+@dataclass(frozen=True)
 class Inference:
     """A value that the paper's own numbers fix."""
 
@@ -27,8 +38,7 @@ class Inference:
     """The claims that had a say in it."""
     sources: frozenset[str] = frozenset()
     """The scenarios whose numbers it was recovered from."""
-    drift: Fraction = Fraction(0)
-    """About how far the rounding of the given values could have moved it."""
+    drifts: tuple[Drift, ...] = ()
 
 
 @dataclass(frozen=True)

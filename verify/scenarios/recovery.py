@@ -2,117 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import product
 from math import prod
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import S, Symbol
 
-from symbolic import Model, SymbolicError
 from verify import limits
 from verify.building import constant
-from verify.claims.case import Case, cases_of
-from verify.claims.entries import Entry
-from verify.claims.kinds import ENTRIES
-from verify.digits import Digits, decimal
-from verify.formulas.occurrences import rate_symbols, symbols_in
+from verify.digits import decimal
 from verify.formulas.tree import Node, Number
 from verify.paper import Paper, Scenario
 from verify.scenarios.fitting import drifts, fit, spans
-from verify.scenarios.readings import Inference, Reading, Readings
+from verify.scenarios.observations import Observation, observations_in
+from verify.scenarios.readings import Drift, Inference, Reading, Readings
 
 MOST_UNKNOWNS = 4
+POWERS = (S.One, S(2), S.Half)
+"""Those of ρ(FV⁻¹) that papers call R₀."""
 
 Choice = Mapping[tuple[str, str], Node]
 """One value for each (scenario that wrote it, parameter) that has several."""
 
 
-@dataclass(frozen=True)
-class _Observation:
-    """The numbers that one claim prints."""
-
-    claim: str
-    scenario: str | None
-    model: Model
-    at: str | None
-    exprs: tuple[Expr, ...]
-    numbers: tuple[Digits, ...]
-    values: Mapping[Symbol, float]
-    unknowns: frozenset[str]
-    rounding: Mapping[Symbol, float]
-    """Half a unit in the last digit of each value that may be rounded."""
-
-    def nudged(self, symbol: Symbol) -> _Observation:
-        moved = {symbol: self.values[symbol] + self.rounding[symbol]} if symbol in self.rounding else {}
-        return replace(self, values={**self.values, **moved})
-
-    def predict(self, given: Mapping[str, np.ndarray], count: int) -> np.ndarray:
-        """At each point, the numbers at the equilibrium that comes closest to those printed."""
-        columns = {symbol: np.ones(count) for symbol in self.model.ranges if symbol not in self.model.states}
-        columns |= {symbol: np.full(count, value) for symbol, value in self.values.items()}
-        columns |= {Symbol(name): column for name, column in given.items() if name in self.unknowns}
-        try:
-            found = self.model.estimates(self.exprs, columns, at=self.at)
-        except SymbolicError:
-            found = ()
-        if not len(found):
-            return np.full((count, len(self.exprs)), np.nan)
-        targets = np.array([float(number.value) for number in self.numbers])[:, None]
-        misses = np.nan_to_num(abs(found / targets - 1).sum(axis=1), nan=np.inf)
-        return found[misses.argmin(axis=0), :, np.arange(count)]
-
-
-def _observe(case: Case, entries: Sequence[Entry]) -> _Observation | None:
-    numbers = [(entry.derived, entry.digits) for entry in entries if entry.digits and entry.digits.value]
-    if not numbers or case.undefined:
-        return None
-    model, at = case.model, case.at
-    exprs = tuple(model.at(expr, at) if at == "disease-free" else expr for expr, _ in numbers)
-    used = symbols_in(exprs)
-    at = None if used.isdisjoint(model.states) else at
-    if at:
-        used = (used | rate_symbols(model)) - set(model.states)
-    lacking = used - set(case.values)
-    if not lacking <= set(model.parameters):
-        return None
-    values = {symbol: float(value) for symbol, value in case.values.items() if symbol in used}
-    given = {symbol: Digits.of(case.reading.values.get(symbol.name)) for symbol in values}
-    return _Observation(
-        case.claim.id,
-        case.claim.scenario,
-        model,
-        at,
-        exprs,
-        tuple(n for _, n in numbers),
-        values,
-        frozenset(map(str, lacking)),
-        {symbol: float(digits.unit / 2) for symbol, digits in given.items() if digits and digits.may_be_rounded},
-    )
-
-
-def _observations(paper: Paper, readings: Mapping[str, Reading]) -> Iterator[_Observation]:
-    seen = set()
-    for claim in paper.claims:
-        if claim.scenario and claim.scenario in readings and claim.kind in ENTRIES:
-            with suppress(SymbolicError):
-                case = cases_of(paper, claim, readings[claim.scenario])[0]  # a number counts once, whatever its orders
-                found = _observe(case, ENTRIES[claim.kind](case))
-                key = found and (found.exprs, found.numbers, frozenset(found.values.items()))
-                if found and key not in seen:
-                    seen.add(key)
-                    yield found
-
-
-def _recover(observations: Sequence[_Observation], root: str) -> tuple[dict[str, Inference], list[str]]:
+def _recover(observations: Sequence[Observation], root: str) -> tuple[dict[str, Inference], list[str]]:
     """The values recovered, and a claim's id for every number that then fits."""
     known: dict[str, Inference] = {}
 
-    def predict(chosen: Sequence[_Observation], names: Sequence[str], points: np.ndarray) -> np.ndarray:
+    def predict(chosen: Sequence[Observation], names: Sequence[str], points: np.ndarray) -> np.ndarray:
         given = {name: np.full(len(points), float(constant(one.value))) for name, one in known.items()}
         return np.hstack([one.predict(given | dict(zip(names, points.T, strict=True)), len(points)) for one in chosen])
 
@@ -133,11 +53,14 @@ def _recover(observations: Sequence[_Observation], root: str) -> tuple[dict[str,
         if majority and all(map(partial(_in_range, chosen), names, values)):
             ids, pooled = (tuple(dict.fromkeys(one.claim for one in own)) for own in (agreeing, chosen))
             sources = frozenset(one.scenario for one in agreeing if one.scenario)
-            rounded = dict.fromkeys(symbol for one in agreeing for symbol in one.rounding)
+            rounded: dict[Symbol, float | None] = {}
+            for symbol, given in ((symbol, one.values[symbol]) for one in agreeing for symbol in one.rounding):
+                rounded[symbol] = given if rounded.get(symbol, given) == given else None
             nudged = [partial(predict, [one.nudged(symbol) for one in chosen], names) for symbol in rounded]
             leeway = spans(model, numbers, values, fits), drifts(model, nudged, numbers, values, fits)
-            for name, value, span, drift in zip(names, values, *leeway, strict=True):
-                known[name] = Inference(root, name, Number(decimal(value, 17)), ids, (), span, pooled, sources, drift)
+            for name, value, span, shifts in zip(names, values, *leeway, strict=True):
+                own = tuple(Drift(s.name, rounded[s], shift) for s, shift in zip(rounded, shifts, strict=True) if shift)
+                known[name] = Inference(root, name, Number(decimal(value, 17)), ids, (), span, pooled, sources, own)
     fitting = []
     for one in observations:
         if one.unknowns <= set(known):
@@ -150,7 +73,18 @@ def _recover(observations: Sequence[_Observation], root: str) -> tuple[dict[str,
     return known, fitting
 
 
-def _in_range(observations: Sequence[_Observation], name: str, value: Fraction) -> bool:
+def _by_best_convention(observations: Sequence[Observation], root: str) -> tuple[dict[str, Inference], list[str]]:
+    """As `_recover`. Where two conventions fit equally and give different values, no printed R₀ has a say."""
+    plain = [one for one in observations if not one.by_convention]
+    powers = POWERS if len(plain) < len(observations) else POWERS[:1]
+    outcomes = [_recover([one.raised(power) for one in observations], root) for power in powers]
+    known, fitting = max(outcomes, key=lambda outcome: len(outcome[1]))
+    tied = (other for other, own in outcomes if len(own) == len(fitting))
+    values = {frozenset((name, one.value) for name, one in other.items()) for other in tied}
+    return (known, fitting) if len(values) == 1 else _recover(plain, root)
+
+
+def _in_range(observations: Sequence[Observation], name: str, value: Fraction) -> bool:
     return all(value in one.model.ranges[Symbol(name)] for one in observations if name in one.unknowns)
 
 
@@ -174,9 +108,9 @@ def _read_pool(paper: Paper, root: str, pool: Sequence[Scenario]) -> Readings:
     outcomes = []
     for choice in choices:
         with np.errstate(all="ignore"):
-            observations = list(_observations(paper, {s.name: Reading(_values(s, choice)) for s in pool}))
+            observations = observations_in(paper, {s.name: Reading(_values(s, choice)) for s in pool})
             wanted = doubled or any(one.unknowns for one in observations)
-            outcomes.append((choice, *(_recover(observations, root) if wanted else ({}, []))))
+            outcomes.append((choice, *(_by_best_convention(observations, root) if wanted else ({}, []))))
     most = max(len(fitting) for _, _, fitting in outcomes)
     best = [outcome for outcome in outcomes if len(outcome[2]) == most]
     found: dict[str, list[Reading]] = {scenario.name: [] for scenario in pool}

@@ -1,5 +1,7 @@
 """Values that a paper leaves out or gives twice. R₀ = bL/(m(g + m)), and the endemic S is (g + m)/b."""
 
+import pytest
+
 from verify.auditing import audit
 from verify.reading import loads
 
@@ -15,8 +17,8 @@ definitions = { R0 = "b*L/(m*(g + m))" }
 """
 
 
-def audited(values, scenarios, *claims):
-    text = f"{SIR}[scenarios.table]\nvalues = {{ {values} }}\n"
+def audited(values, scenarios, *claims, model=SIR):
+    text = f"{model}[scenarios.table]\nvalues = {{ {values} }}\n"
     text += "".join(f"[scenarios.{name}]\nbase = 'table'\n{more}\n" for name, more in scenarios.items())
     text += "".join(f"[[claims]]\nid = 'c{n}'\n{claim}\n".replace("; ", "\n") for n, claim in enumerate(claims))
     result = audit(loads(text), cross_check=False)
@@ -55,6 +57,48 @@ def test_a_recovered_value_is_no_surer_than_the_values_that_it_rests_on():
     claims = r0("u", "6.1404"), r0("v", "9.2105"), r0("w", "12.2807")
     points = (point("u", "disease-free", f"S = '{size}'") for size in ("500.0", "510.0"))
     assert audited("g = 0.143, m = 0.02", rates, *claims, *points)[0] == ["confirmed"] * 4 + ["refuted"]
+
+
+def test_rounding_moves_a_recovered_value_with_the_one_it_rests_on():
+    """S = 120.00 ties b to g, which leaves R₀ = L/(m·S) no room."""
+    claims = r0("table", "4.1667"), point("table", "endemic", "S = '120.00', I = '63.333'")
+    wrong = "kind = 'reproduction_number'; scenario = 'table'; printed = '4.1950'"
+    assert audited("L = 10, g = '0.100', m = 0.02", {}, *claims, wrong)[0] == ["confirmed", "confirmed", "refuted"]
+
+
+def test_one_quantity_at_two_precisions_recovers_nothing():
+    assert (
+        audited("L = 10, g = 0.1, m = 0.02", {}, r0("table", "0.8333"), r0("table", "0.83"))[0] == ["unverifiable"] * 2
+    )
+
+
+def test_a_value_from_one_figure_refutes_no_comparison_of_others():
+    scenarios = {"figure": "", "slow": "values = { b = 0.002 }", "fast": "values = { g = 0.2 }"}
+    figure = point("figure", "endemic", "S = '120.00', I = '63.333', R = '316.67'")
+    rising = "kind = 'comparison'; of = 'R0'; across = ['slow', 'fast']; printed = 'increasing'"
+    assert audited("L = 10, g = 0.1, m = 0.02", scenarios, figure, rising)[0] == ["confirmed", "unverifiable"]
+
+
+HOSTS = """format = 1
+[paper]
+id = "hosts"
+[models.main]
+infected = ["I", "W"]
+equations = { S = "1 - b*S*W - m*S", I = "b*S*W - (g + m)*I", M = "10 - M*I/1000 - M/10", W = "M*I/1000 - W/10" }
+"""
+
+
+@pytest.mark.parametrize(
+    ("numbers", "recovered"),
+    [(("4.000", "3.772"), "0.008"), (("2.000", "1.942"), "0.008"), (("4.0", "3.8"), None)],
+)
+def test_a_value_is_recovered_under_the_convention_that_fits(numbers, recovered):
+    """ρ² = b/(m(g + m)), which is 4 and 3.7718 at b = 0.008. At b = 0.032, ρ is 4 and 3.884."""
+    scenarios = {"s0": "values = { m = 0.02 }", "s1": "values = { m = '21/1000' }"}
+    claims = (f"kind = 'reproduction_number'; scenario = 's{n}'; printed = '{own}'" for n, own in enumerate(numbers))
+    verdicts, errata = audited("g = 0.08", scenarios, *claims, model=HOSTS)
+    assert verdicts == ["confirmed" if recovered else "unverifiable"] * 2
+    assert errata == {"scenarios.table.values.b": recovered}
 
 
 def test_every_combination_of_doubled_values_is_tried():

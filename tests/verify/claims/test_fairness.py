@@ -61,6 +61,15 @@ SEVENTH = paper(SIR, "b = 0.002; g = 0.143; m = 0.02")
 # I jumps from 10 to 10/(1 + 0.2·0.3) = 9.43, and then falls.
 JUMPING = paper("S = -S; I = -g*I", "g = 0.3", more="derivative = 'caputo-fabrizio'\norder = '0.8'")
 JUMPING += "[scenarios.s.initial]\nI = '10'\n"
+# With L = 1/7, the endemic I is 0.52381, and the S–I block's polynomial is x² + 0.035714x + 0.0018857.
+WEEKLY = paper(SIR + "; R = g*I - m*R", "L = 0.143; b = 0.03; m = 0.02; g = 0.1")
+# S = (g + m)/b is below L/m, which is 7.15 as printed and at most 7.175 before rounding.
+NO_RATE = paper(SIR, "L = 0.143; m = 0.02; g = 0.1")
+# Without the second strain, I = N(1 − g/b) if S + I = N.
+STRAINS = paper("S = g*I + h*J - b*S*I/N - c*S*J/N; I = b*S*I/N - g*I; J = c*S*J/N - h*J", infected="['I', 'J']")
+ORDERS = paper(SIR, "L = 10; b = 0.002; m = 0.02; g = 0.1", more=CAPUTO).replace(
+    "[scenarios.s.values]", "[scenarios.s]\norders = ['0.8', '1']\n[scenarios.s.values]"
+)
 
 NONE_BELOW = "kind = 'existence'; when = 'b < g'; printed = 'none'"
 NONE_ABOVE = NONE_BELOW.replace("<", ">")
@@ -69,6 +78,10 @@ VALUE = "kind = 'value'; scenario = 's'; "
 NUMBER = "kind = 'reproduction_number'; scenario = 's'; printed = "
 FACTOR = f"kind = 'characteristic_polynomial'; {FREE}; variable = 'x'; factor = true; criterion = 'caputo-fabrizio'; "
 EIGENVALUES = f"kind = 'eigenvalues'; scenario = 's'; {FREE}; "
+QUADRATIC = f"kind = 'characteristic_polynomial'; scenario = 's'; {ENDEMIC}variable = 'x'; factor = true; printed = "
+WHOLE_POINT = f"kind = 'equilibrium'; {ENDEMIC}printed = {{ S = 'N*g/b', I = 'w*N*(1 - g/b)/(g + w)' }}; when = 'b > g'"
+BOUNDARY = f"kind = 'relation'; {ENDEMIC}when = 'J = 0"
+INDEX = "kind = 'sensitivity'; scenario = 's'; of = 'I'; parameter = 'b'; printed = '0.1364'"  # 1/(R₀ − 1)
 REGION = "kind = 'invariant_region'; "
 
 
@@ -83,6 +96,14 @@ REGION = "kind = 'invariant_region'; "
         (CLOSED, f"{VALUE}{ENDEMIC}of = 'S'; printed = '500'", "confirmed"),
         (CLOSED, f"{VALUE}{ENDEMIC}printed = {{ S = '400' }}", "refuted"),
         (CLOSED, f"{VALUE}{ENDEMIC}when = 'S + I + R = N'; of = 'I'; printed = '260'", "refuted"),
+        (CLOSED, WHOLE_POINT, "confirmed"),
+        (CLOSED, WHOLE_POINT.replace("1 - g", "1 + g"), "unverifiable"),
+        (CLOSED, f"{VALUE}{ENDEMIC}printed = {{ S = '500', I = '250' }}", "confirmed"),
+        (CLOSED, f"{VALUE}{ENDEMIC}printed = {{ S = '500', I = '900' }}", "unverifiable"),
+        (CLOSED, NONE_BELOW.replace("none", "some"), "unverifiable"),
+        (STRAINS, f"{BOUNDARY}'; printed = 'I = N*(1 - g/b)'", "unverifiable"),
+        (STRAINS, f"{BOUNDARY} and S + I = N'; printed = 'I = N*(1 - g/b)'", "confirmed"),
+        (STRAINS, f"{BOUNDARY} and (S + I)/N = 1'; printed = 'I = N*(1 - b/g)'", "refuted"),
         (SIZED, NONE_BELOW, "confirmed"),
         (SIZED, NONE_ABOVE, "refuted"),
         (SIZED, POINT, "confirmed"),
@@ -128,6 +149,14 @@ REGION = "kind = 'invariant_region'; "
         (GROWING, f"kind = 'relation'; {FREE}; printed = 'diff(diff(D(I), L), I) = b/m'", "confirmed"),
         (GROWING, f"kind = 'relation'; {FREE}; printed = 'diff(diff(D(I), b), I) = 0'", "refuted"),
         (GROWING, f"{VALUE}of = 'S + I'; printed = '500'", "unverifiable"),
+        (GROWING, INDEX, "unverifiable"),
+        (GROWING, ENDEMIC + INDEX, "confirmed"),
+        (WEEKLY, f"{QUADRATIC}'x^2 + 0.035714*x + 0.0018857'", "undecided"),
+        (WEEKLY, f"{QUADRATIC}'x^2 + 0.037514*x + 0.0018857'", "refuted"),
+        (NO_RATE, f"{VALUE}{ENDEMIC}of = 'S'; printed = '7.160'", "undecided"),
+        (NO_RATE, f"{VALUE}{ENDEMIC}of = 'S'; printed = '7.190'", "refuted"),
+        (ORDERS, f"kind = 'stability'; scenario = 's'; {ENDEMIC}when = 'alpha < 0.9'; printed = 'stable'", "confirmed"),
+        (ORDERS, "kind = 'relation'; scenario = 's'; when = 'alpha < 0.5'; printed = 'b > 0'", "unverifiable"),
         (JUMPING, "kind = 'peak'; scenario = 's'; of = 'I'; printed = { height = '10.0' }", "undecided"),
         (JUMPING, "kind = 'peak'; scenario = 's'; of = 'I'; printed = { height = '11.0' }", "refuted"),
         (HARVESTED, f"{REGION}printed = ['S >= 0', 'I >= 0', 'P >= 0']", "undecided"),

@@ -78,12 +78,15 @@ def judge(case: Case) -> Finding:
     def ask(setting: Setting) -> Decision:
         return setting.holds(condition, at=at)
 
+    def deny(setting: Setting) -> Decision:
+        return setting.holds(negation(condition), at=at)
+
     def numbers(own: Case) -> list[Entry]:
         return [entry for link in _links(own.claim.printed) if (entry := _as_number(own, link))]
 
-    finding, decision = settle(case, ask, lambda s: s.holds(negation(condition), at=at), free_states=at is None)
+    finding, decision = settle(case, ask, deny, free_states=at is None)
     if finding.verdict is Verdict.REFUTED:
-        if numbers(case) and (lenient := within_rounding(case, numbers, ask, decision)):
+        if numbers(case) and (lenient := within_rounding(case, numbers, ask, deny, decision)):
             return lenient
         differences = tuple(_failing(case, decision.witness))
         if all(" = " in d.label for d in differences) and within_decimals(case, _equalities, decision.witness):

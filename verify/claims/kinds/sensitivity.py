@@ -6,7 +6,7 @@ from sympy import Symbol
 
 from verify.audit import Finding
 from verify.claims.case import Case
-from verify.claims.entries import Entry, compare_entries
+from verify.claims.entries import Entry, compare_entries, unless_states_vary
 
 
 def entries(case: Case) -> list[Entry]:
@@ -17,4 +17,5 @@ def entries(case: Case) -> list[Entry]:
 
 
 def judge(case: Case) -> Finding:
-    return compare_entries(case, entries)
+    assert case.claim.of is not None
+    return unless_states_vary(case, compare_entries(case, entries), case.read(case.claim.of))
