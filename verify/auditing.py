@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from verify.audit import Audit
-from verify.causes import explain
+from verify.causes import Proposal, explain, has_identities, search_for_typos
 from verify.examining import examine, scenario_readings
 from verify.formulas import to_text
 from verify.paper import Paper
@@ -19,12 +19,24 @@ def audit(paper: Paper, run: Runner = run_here, *, cross_check: bool = True) -> 
     noted = Noting(run)
     readings = scenario_readings(paper, noted)
     values = {name: {key: to_text(node) for key, node in own[0].values.items()} for name, own in readings.items()}
-    result = Audit(paper, examine(paper, paper.claims, readings, run), values=values)
-    with suppress(StepError):
-        result = replace(result, assumptions=noted("listing assumptions", assumptions, paper))
-    with suppress(StepError):
-        result = replace(result, remarks=noted("checking the models", model_remarks, paper))
-    result = explain(result, readings, noted)
+    result = Audit(paper, (), values=values)
+    proposals: list[Proposal] | None = None
+    identities = [claim for claim in paper.claims if has_identities(claim)]
+    findings = {finding.id: finding for finding in examine(paper, identities, readings, run)}
+
+    def meanwhile() -> None:
+        """These steps cannot be shared, so a second worker takes the other claims in the meantime."""
+        nonlocal result, proposals
+        with suppress(StepError):
+            result = replace(result, assumptions=noted("listing assumptions", assumptions, paper))
+        with suppress(StepError):
+            result = replace(result, remarks=noted("checking the models", model_remarks, paper))
+        proposals = search_for_typos(paper, readings, findings, noted)
+
+    others = [claim for claim in paper.claims if claim.id not in findings]
+    findings |= {finding.id: finding for finding in examine(paper, others, readings, run, meanwhile=meanwhile)}
+    result = replace(result, findings=tuple(findings[claim.id] for claim in paper.claims))
+    result = explain(result, readings, noted, proposals)
     if cross_check:
         from verify.cross_checks import cross_checks
 

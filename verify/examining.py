@@ -11,7 +11,7 @@ from verify.claims.judging import judge
 from verify.paper import Claim, Paper
 from verify.scenarios.readings import Reading, Readings
 from verify.scenarios.recovery import as_printed, read_scenarios
-from verify.steps import Runner, StepError, run_each
+from verify.steps import Meanwhile, Runner, StepError, run_each
 
 
 class _Unrecovered(dict[str, tuple[Reading, ...]]):
@@ -30,12 +30,19 @@ def scenario_readings(paper: Paper, run: Runner) -> Readings:
 
 
 def examine(
-    paper: Paper, claims: Sequence[Claim], readings: Readings, run: Runner, *, quick: bool = False
+    paper: Paper,
+    claims: Sequence[Claim],
+    readings: Readings,
+    run: Runner,
+    *,
+    quick: bool = False,
+    meanwhile: Meanwhile = None,
 ) -> tuple[Finding, ...]:
     # A worker is sent this once. Sending the paper with each claim would take time quadratic in its size.
     step = partial(judge, replace(paper, claims=(), unchecked=(), text=""), readings=readings, quick=quick)
     findings = []
-    for claim, result in zip(claims, run_each(run, step, [(claim.id, claim) for claim in claims]), strict=True):
+    results = run_each(run, step, [(claim.id, claim) for claim in claims], meanwhile)
+    for claim, result in zip(claims, results, strict=True):
         finding = _stopped(claim, result.reason, internal=result.internal) if isinstance(result, StepError) else result
         # That the paper leaves a value open cannot be said until its numbers have been searched for it.
         lacking = claim.scenario and finding.verdict is Verdict.UNVERIFIABLE and finding.missing

@@ -9,6 +9,9 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 from verify.audit import Unfinished
 
 T = TypeVar("T")
+Steps = Sequence[tuple[str, Any]]
+"""The label and the argument of each."""
+Meanwhile = Callable[[], object] | None
 
 
 class StepError(Exception):
@@ -28,7 +31,7 @@ class Runner(Protocol):
 class Sharing(Protocol):
     """A runner that may take independent steps side by side."""
 
-    def each(self, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
+    def each(self, function: Callable[[Any], T], arguments: Steps, meanwhile: Meanwhile) -> list[T | StepError]:
         """As `run_each`."""
 
 
@@ -39,10 +42,14 @@ def attempt(run: Runner, label: str, function: Callable[[Any], T], argument: Any
         return error
 
 
-def run_each(run: Runner, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
-    """A step for each label and argument. The results, or the errors, come in their order."""
+def run_each(
+    run: Runner, function: Callable[[Any], T], arguments: Steps, meanwhile: Meanwhile = None
+) -> list[T | StepError]:
+    """The results of the steps, or their errors, in order. ``meanwhile`` is called before them, or beside them."""
     if isinstance(run, Sharing):
-        return run.each(function, arguments)
+        return run.each(function, arguments, meanwhile)
+    if meanwhile:
+        meanwhile()
     return [attempt(run, label, function, argument) for label, argument in arguments]
 
 
@@ -75,8 +82,8 @@ class Noting:
             self._note(label, error)
             raise
 
-    def each(self, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
-        results = run_each(self._run, function, arguments)
+    def each(self, function: Callable[[Any], T], arguments: Steps, meanwhile: Meanwhile) -> list[T | StepError]:
+        results = run_each(self._run, function, arguments, meanwhile)
         for (label, _), result in zip(arguments, results, strict=True):
             if isinstance(result, StepError):
                 self._note(label, result)

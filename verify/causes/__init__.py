@@ -8,17 +8,23 @@ from __future__ import annotations
 from dataclasses import replace
 
 from verify.audit import Audit, Unfinished
+from verify.causes.probes import has_identities
+from verify.causes.repairs import search_for_typos
+from verify.causes.search import Proposal
 from verify.causes.tracing import numbered, trace
 from verify.scenarios.readings import Readings
 from verify.steps import Runner, StepError, run_here
 
-__all__ = ["explain"]
+__all__ = ["Proposal", "explain", "has_identities", "search_for_typos"]
 
 
-def explain(audit: Audit, readings: Readings, run: Runner) -> Audit:
-    """The audit with its errata and its mended verdicts. If tracing fails, each refuted claim is its own erratum."""
+def explain(audit: Audit, readings: Readings, run: Runner, proposals: list[Proposal] | None) -> Audit:
+    """The audit with its errata and its mended verdicts. If tracing fails, each refuted claim is its own erratum.
+
+    ``proposals`` are what `search_for_typos` gave.
+    """
     try:
-        return run_here("tracing root causes", trace, audit, readings, run)
+        return run_here("tracing root causes", trace, audit, readings, run, proposals)
     except StepError as error:
         unfinished = (*audit.unfinished, Unfinished("tracing root causes", error.reason, error.internal))
         return numbered(replace(audit, unfinished=unfinished), [], {finding.id: finding for finding in audit.findings})

@@ -304,12 +304,17 @@ def _fixed(when: Node | None, definitions: Mapping[str, Node]) -> tuple[tuple[st
     return found if len(found) == len(links) else None
 
 
+def has_identities(claim: Claim) -> bool:
+    """Whether it prints something that an edit could be tested against."""
+    return claim.kind in _TESTS and (claim.kind != "relation" or any(_links(claim.printed)))
+
+
 def probe_of(paper: Paper, claim: Claim) -> Probe | None:
     """None for a claim that has no identity or number to test, or that lacks a value."""
     model = paper.printed_models[claim.model]
     definitions = {**model.definitions, **claim.let}
     fixed = _fixed(claim.when, definitions)
-    if claim.kind not in _TESTS or fixed is None or not (parts := tuple(_parts(claim))):
+    if not has_identities(claim) or fixed is None or not (parts := tuple(_parts(claim))):
         return None
     at = DISEASE_FREE if claim.kind in ("next_generation", "reproduction_number") else claim.at
     if at and any(name in model.equations for name, _ in fixed):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from verify.audit import Finding, Verdict
-from verify.causes.search import Proposal, propose
+from verify.causes.search import Proposal, search, worth_trying
 from verify.causes.sites import Edit, Site, edited, sites_under
 from verify.claims.fairness import is_theorem
 from verify.examining import examine, scenario_readings
@@ -161,16 +162,28 @@ def _with_edit(readings: Readings, paper: Paper, edit: Edit) -> Readings:
     }
 
 
-def mend(paper: Paper, readings: Readings, findings: Findings, run: Runner) -> Mending:
-    """The paper as it stands, if no edit of its models or values is confirmed."""
-    suspect = paper.undefined or any(finding.verdict is Verdict.REFUTED for finding in findings.values())
+def _is_suspect(paper: Paper, findings: Findings) -> bool:
+    return bool(paper.undefined) or any(finding.verdict is Verdict.REFUTED for finding in findings.values())
+
+
+def search_for_typos(
+    paper: Paper, readings: Readings, findings: Findings, run: Runner, barred: Collection[Edit] = ()
+) -> list[Proposal] | None:
+    """It can be run as soon as the claims that print identities are judged. None asks for the other verdicts too."""
     fitted = [claim.id for claim in paper.claims if claim.scenario and readings[claim.scenario][0].inferences]
+    if _is_suspect(paper, findings):
+        with suppress(StepError):
+            return run("searching for typos", search, with_values(paper, readings), findings, fitted, barred)
+    return []
+
+
+def mend(paper: Paper, readings: Readings, findings: Findings, run: Runner, found: list[Proposal] | None) -> Mending:
+    """The paper as it stands, if no edit of its models or values is confirmed. ``found`` is from an earlier search."""
     barred: list[Edit] = []
-    for _ in range(ATTEMPTS if suspect else 0):
-        try:
-            proposals = run("searching for typos", propose, with_values(paper, readings), findings, fitted, barred)
-        except StepError:
-            break
+    for _ in range(ATTEMPTS if _is_suspect(paper, findings) else 0):
+        if found is None or barred:
+            found = search_for_typos(paper, readings, findings, run, barred)
+        proposals = worth_trying(found or [], with_values(paper, readings), findings, barred)
         proposals = [
             own for own in proposals if not own.needs_theorem or _saves_a_theorem(own, paper, readings, findings, run)
         ]

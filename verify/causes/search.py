@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,6 +53,10 @@ class Proposal:
     """Where no option is picked, the other claims whose refutation goes away under one of them."""
     needs_theorem: bool = False
     """Whether an edit of its one claim would do as well, unless this one also makes a refuted theorem true."""
+
+
+class _NotJudgedError(Exception):
+    """The search turns on a verdict that it was not given."""
 
 
 def _are_telling(parts: Collection[Part]) -> bool:
@@ -124,7 +129,7 @@ class _Search:
             claims = {part.claim for part in mends}
             whole = all(part in mends for part in without.failing if part.claim in claims)
             return len(claims) > 1 or (
-                whole and (self._fails_a_theorem(site) or self._beats_the_claim(without, edit, mends))
+                whole and (self._beats_the_claim(without, edit, mends) or self._fails_a_theorem(site))
             )
         change = improvement(without.paper, edit)
         if change > 0:
@@ -132,8 +137,10 @@ class _Search:
         return _are_independent(mends) and (change == 0 or len({part.node for part in mends}) > 2)
 
     def _fails_a_theorem(self, site: Site) -> bool:
-        refuted = (claim for claim in self.paper.claims if self.findings[claim.id].verdict is Verdict.REFUTED)
-        return any(is_theorem(claim) and site in sites_under(self.paper, claim) for claim in refuted)
+        theorems = [own.id for own in self.paper.claims if is_theorem(own) and site in sites_under(self.paper, own)]
+        if not self.findings.keys() >= set(theorems):
+            raise _NotJudgedError
+        return any(self.findings[claim].verdict is Verdict.REFUTED for claim in theorems)
 
     def _beats_the_claim(self, without: Screen, edit: Edit, mends: Collection[Part]) -> bool:
         """Whether a definition, rather than the one claim that shows the fault, is the smaller thing to change."""
@@ -267,19 +274,29 @@ def _swaps(paper: Paper, findings: Mapping[str, Finding]) -> Iterator[Proposal]:
             yield Proposal((Edit(site, formula),), tuple(by_claim), tuple(by_claim), later_work=True)
 
 
-def propose(
+def search(
     paper: Paper, findings: Mapping[str, Finding], fitted: Collection[str], barred: Collection[Edit]
+) -> list[Proposal] | None:
+    """``fitted`` are the claims whose values were fitted to the printed model, and ``barred`` edits known to fail.
+
+    The findings on the claims that print identities are nearly always enough. None says that they were not.
+    """
+    with np.errstate(all="ignore"), suppress(_NotJudgedError):
+        return list(_Search(paper, findings, fitted, barred).proposals())
+    return None
+
+
+def worth_trying(
+    found: Sequence[Proposal], paper: Paper, findings: Mapping[str, Finding], barred: Collection[Edit]
 ) -> list[Proposal]:
-    """``fitted`` are the claims whose values were fitted to the printed model, and ``barred`` edits known to fail."""
-    with np.errstate(all="ignore"):
-        found = list(_Search(paper, findings, fitted, barred).proposals())
+    """Of what `search` found, and the swaps of undefined names, those that answer a fault."""
     sites = {edit.site for proposal in found for edit in proposal.options}
-    found += [
+    swaps = [
         own for own in _swaps(paper, findings) if own.options[0].site not in sites and own.options[0] not in barred
     ]
     return [
         proposal
-        for proposal in found
+        for proposal in (*found, *swaps)
         if any(findings[claim].verdict is Verdict.REFUTED for claim in proposal.mends)
         or not set(names(formula_at(paper, proposal.options[0].site))).isdisjoint(paper.undefined)
     ]

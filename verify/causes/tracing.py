@@ -83,9 +83,9 @@ def numbered(
     return replace(audit, findings=tuple(findings), errata=tuple(errata))
 
 
-def trace(audit: Audit, readings: Readings, run: Runner) -> Audit:
+def trace(audit: Audit, readings: Readings, run: Runner, proposals: list[Proposal] | None) -> Audit:
     paper, before = audit.paper, {finding.id: finding for finding in audit.findings}
-    mending = mend(paper, readings, before, run)
+    mending = mend(paper, readings, before, run, proposals)
     after, errata = mending.findings, []
     for proposal in (*mending.made, *mending.tied):
         erratum = model_erratum(paper, proposal, list(_explained(paper, proposal, mending, before)), before, after)

@@ -51,6 +51,8 @@ class _Commands(click.Group):
         # The count is read once, when NumPy is first imported.
         for name, count in ONE_THREAD.items():
             os.environ.setdefault(name, count)
+        # Importing SymPy makes many objects and little garbage.
+        gc.set_threshold(50_000)
         # A last collection of all of SymPy's objects would only delay the exit.
         atexit.register(gc.freeze)
         try:

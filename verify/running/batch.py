@@ -56,7 +56,7 @@ def produce(
     spare_core: bool = False,
     on_step: Callable[[str], None] | None = None,
 ) -> Result:
-    with clocked(timeout, on_step, spare_core=spare_core) as clock:
+    with clocked(timeout, on_step, spare_core=spare_core, claims=len(paper.claims)) as clock:
         from verify.auditing import audit
         from verify.report import render, summarise
         from verify.report.as_json import paper_json

@@ -38,7 +38,7 @@ def _check(paper: Paper | Source, *, timeout: float | None, cross_check: bool, s
         raise TypeError(f"paper must be a Paper, a path or a bundled paper's id, not {type(paper).__name__}")
     if not isinstance(paper, Paper):
         paper = read(paper, timeout)
-    with clocked(timeout, spare_core=spare_core) as run:
+    with clocked(timeout, spare_core=spare_core, claims=len(paper.claims)) as run:
         from verify.auditing import audit
 
         return audit(paper, run, cross_check=cross_check)

@@ -17,6 +17,7 @@ from verify.steps import Runner, StepError, run_here
 T = TypeVar("T")
 
 _LIFE_SECONDS = 15
+_MANY_CLAIMS = 30
 _PRELOAD = "verify.auditing"
 
 
@@ -48,12 +49,13 @@ def clocked(
     on_step: Callable[[str], None] | None = None,
     *,
     spare_core: bool = False,
+    claims: int = 0,
     preload: str = _PRELOAD,
 ) -> Iterator[Runner]:
     """A runner with a worker to itself. The worker then waits for the next audit, which need not start one.
 
-    With no limit, the steps run in this process. With a ``spare_core``, a second worker shares the claims.
-    A worker that has to be started imports ``preload`` before it takes a step.
+    With no limit, the steps run in this process. With a ``spare_core``, a second worker shares the claims,
+    from the start if there are many ``claims``. A worker that has to be started imports ``preload`` first.
     """
     if seconds is None:
         yield run_here
@@ -71,6 +73,8 @@ def clocked(
         if spare_core:
             second = Worker(preload=_PRELOAD)
             with closing(Pair(clock, replace(clock, worker=second), second)) as pair:
+                if claims >= _MANY_CLAIMS:
+                    pair.start()
                 yield pair
         else:
             yield clock

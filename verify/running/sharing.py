@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from verify.running.pool import awaited
 from verify.running.worker import Worker
-from verify.steps import Runner, StepError, attempt
+from verify.steps import Meanwhile, Runner, StepError, Steps, attempt
 
 T = TypeVar("T")
 Task = tuple[str, Any, Future[Any]]
@@ -34,18 +34,26 @@ class Pair:
         """Held by the one thread that may use the second worker."""
         self._started = False
 
+    def start(self) -> None:
+        """Starts the second worker now, rather than once claims are kept waiting."""
+        self._started = True
+        with suppress(StepError):
+            self._worker.start()
+
     def __call__(self, label: str, function: Callable[..., T], /, *args: Any, **options: Any) -> T:
         return self._first(label, function, *args, **options)
 
-    def each(self, function: Callable[[Any], T], arguments: Sequence[tuple[str, Any]]) -> list[T | StepError]:
+    def each(self, function: Callable[[Any], T], arguments: Steps, meanwhile: Meanwhile) -> list[T | StepError]:
         futures = [Future[T | StepError]() for _ in arguments]
         waiting = deque((*argument, future) for argument, future in zip(arguments, futures, strict=True))
         over = threading.Event()
-        if len(waiting) > 1:
+        if len(waiting) > 1 or meanwhile:
             # Unlike an executor's, such a thread can start after the main one has ended, and never delays the exit.
             with suppress(RuntimeError):
                 threading.Thread(target=self._help, args=(function, waiting, over), daemon=True).start()
         try:
+            if meanwhile:
+                meanwhile()
             _work_off(self._first, function, waiting.popleft)
         finally:
             waiting.clear()
