@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import islice
 
 from sympy import Add, Expr, S, Symbol
@@ -47,6 +48,12 @@ def _inversions(symbol: Symbol, meaning: Expr) -> Iterator[dict[Symbol, Expr]]:
 
 
 def abbreviated(expr: Expr, abbreviations: Mapping[Symbol, Expr], shape: Shape) -> Expr:
+    return _abbreviated(expr, tuple(abbreviations.items()), shape)
+
+
+@lru_cache(maxsize=128)
+def _abbreviated(expr: Expr, pairs: tuple[tuple[Symbol, Expr], ...], shape: Shape) -> Expr:
+    abbreviations = dict(pairs)
     named = _named(expr, abbreviations)
     if size(expr) > MOST_SIZE or size(named) < 4:
         return named
