@@ -160,9 +160,10 @@ def papers() -> None:
 def audits() -> None:
     cases = {path.stem: path for path in sorted((ROOT / "tests/cases").glob("*.toml"))}
     for name, source in (dict(zip(bundled(), bundled(), strict=True)) | cases).items():
-        found = run("check", source)
-        met = found.seconds <= 10 and found.megabytes <= 500
-        row(f"`check`, {name}", str(found), "", "10 s; 500 MB", met)
+        runs = sorted((run("check", source) for _ in range(5)), key=lambda one: one.seconds)
+        met = runs[2].seconds <= 10 and max(one.megabytes for one in runs) <= 500
+        spread = f"{runs[0].seconds:.1f} to {runs[-1].seconds:.1f} s"
+        row(f"`check`, {name}", f"{runs[2]}; {spread}", "", "10 s; 500 MB", met)
 
 
 def reports() -> None:

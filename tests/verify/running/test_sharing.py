@@ -43,6 +43,20 @@ def test_the_two_start_from_opposite_ends_and_the_results_keep_their_order():
     assert [own.step for own in noted.unfinished] == ["step 0"]
 
 
+def test_the_second_takes_the_steps_while_the_first_does_something_else():
+    done = threading.Event()
+
+    def second(label, function, argument):
+        if label == STEPS[0][0]:
+            done.set()
+        return function(argument)
+
+    waited = []
+    with closing(Pair(None, second, worker())) as pair:
+        assert run_each(Noting(pair), abs, STEPS, lambda: waited.append(done.wait(60))) == [1, 2, 0, 4]
+    assert waited == [True]
+
+
 @pytest.mark.parametrize("starts", [True, False], ids=["slow to start", "cannot start"])
 def test_a_second_worker_that_is_not_there_is_not_waited_for(starts):
     asked, over = threading.Event(), threading.Event()
