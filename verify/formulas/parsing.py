@@ -24,6 +24,7 @@ _SCIENTIFIC = re.compile(r"([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*[×·⋅x]\s*10(?:\^(
 # Text from a PDF has `2×10−6` for 2×10⁻⁶, and medical journals print 0.05 as `0·05`.
 _FLATTENED = re.compile(r"([+-]?\s*[0-9]+(?:\.[0-9]*)?)\s*[×·⋅]\s*10(-[0-9]{1,3})")
 _RAISED_POINT = re.compile(r"[+-]?\s*(?:0[·⋅][0-9]+|[0-9]+[·⋅]0[0-9]*)")
+_RAISED_IN_MANTISSA = re.compile(r"(?<=[0-9])[·⋅](?=[0-9]+\s*[×x]\s*10)")
 _COMMA_IN_NUMBER = re.compile(r"(?<![\w.])[0-9]+(,)[0-9]")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _CONDITIONS = (Comparison, And, Or)
@@ -88,7 +89,8 @@ def _read(text: str, names: Collection[str], typeset: Callable[[], Node]) -> Nod
     plain = plain_signs(text)
     if _RAISED_POINT.fullmatch(plain.strip()):
         return parse_infix(re.sub("[·⋅]", ".", plain), names)
-    if number := _SCIENTIFIC.fullmatch(plain.strip()) or _FLATTENED.fullmatch(plain.strip()):
+    lone = _RAISED_IN_MANTISSA.sub(".", plain.strip())
+    if number := _SCIENTIFIC.fullmatch(lone) or _FLATTENED.fullmatch(lone):
         return parse_infix(f"{number[1]}e{(number[2] or number[3]).translate(_RAISED)}", names)
     check_lone_number(plain)
     if not plain.isascii() or "$" in plain or "\\" in plain:
