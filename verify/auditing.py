@@ -20,7 +20,7 @@ def audit(paper: Paper, run: Runner = run_here, *, cross_check: bool = True) -> 
     readings = scenario_readings(paper, noted)
     values = {name: {key: to_text(node) for key, node in own[0].values.items()} for name, own in readings.items()}
     result = Audit(paper, (), values=values)
-    proposals: list[Proposal] | None = None
+    proposals: list[Proposal] = []
     identities = [claim for claim in paper.claims if has_identities(claim)]
     findings = {finding.id: finding for finding in examine(paper, identities, readings, run)}
 

@@ -18,7 +18,7 @@ from verify.steps import Runner, StepError, run_here
 __all__ = ["Proposal", "explain", "has_identities", "search_for_typos"]
 
 
-def explain(audit: Audit, readings: Readings, run: Runner, proposals: list[Proposal] | None) -> Audit:
+def explain(audit: Audit, readings: Readings, run: Runner, proposals: list[Proposal]) -> Audit:
     """The audit with its errata and its mended verdicts. If tracing fails, each refuted claim is its own erratum.
 
     ``proposals`` are what `search_for_typos` gave.

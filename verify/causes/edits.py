@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import pairwise
 
 from verify.formulas.tree import (
     And,
@@ -240,9 +241,11 @@ def _tidied(node: Node) -> Node:
 
 
 def cancellations(formula: Node) -> int:
-    """How often a term or a factor stands beside its opposite. No one would print that."""
+    """How often a term or a factor stands beside its opposite, or a side beside itself. No one would print that."""
+    sides = (pair for node in walk(formula) if isinstance(node, Comparison) for pair in pairwise(node.operands))
     parts = (children(node) for node in walk(formula) if isinstance(node, Sum | Product))
-    return sum(isinstance(part, Neg | Inverse) and part.operand in own for own in parts for part in own)
+    opposites = sum(isinstance(part, Neg | Inverse) and part.operand in own for own in parts for part in own)
+    return opposites + sum(left == right for left, right in sides)
 
 
 def applied(formula: Node, family: Family, filler: Node) -> Node:

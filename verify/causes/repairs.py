@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from verify.audit import Finding, Verdict
 from verify.causes.search import Proposal, search, worth_trying
-from verify.causes.sites import Edit, Site, edited, sites_under
+from verify.causes.sites import Edit, Site, drives, edited, sites_under
 from verify.claims.fairness import is_theorem
 from verify.examining import examine, scenario_readings
 from verify.paper import Claim, Paper
@@ -79,16 +79,16 @@ def _breaks(proposal: Proposal, paper: Paper, before: Findings, after: Findings)
 
 
 def _does_more_harm(proposal: Proposal, paper: Paper, before: Findings, after: Findings) -> bool:
-    """A typo can hide a false claim. But an edit that refutes more claims than it lifts is no likely mend."""
-    claims = [claim.id for claim in reaching(paper, [proposal.options[0].site]) if claim.id not in proposal.carried]
-    was, now = (sum(own[c].verdict is Verdict.REFUTED for c in claims if c in after) for own in (before, after))
-    return now > was
-
-
-def _saves_a_theorem(proposal: Proposal, paper: Paper, readings: Readings, before: Findings, run: Runner) -> bool:
-    edit = proposal.options[0]
-    claims = [c for c in reaching(paper, [edit.site]) if is_theorem(c) and before[c.id].verdict is Verdict.REFUTED]
-    return any(found.verdict is Verdict.CONFIRMED for found in examine(edited(paper, [edit]), claims, readings, run))
+    """A typo in an equation can hide any number of false theorems. A mere abbreviation is more likely right."""
+    site = proposal.options[0].site
+    claims = [c.id for c in reaching(paper, [site]) if c.id in after and c.id not in proposal.carried]
+    changes = [(before[claim].verdict, after[claim].verdict) for claim in claims]
+    lifted = sum(was is Verdict.REFUTED and now is not Verdict.REFUTED for was, now in changes)
+    return (
+        site.section == "models"
+        and not drives(paper, site)
+        and changes.count((Verdict.CONFIRMED, Verdict.REFUTED)) > lifted
+    )
 
 
 def _narrowed(proposal: Proposal, paper: Paper, readings: Readings, run: Runner) -> Proposal:
@@ -168,8 +168,8 @@ def _is_suspect(paper: Paper, findings: Findings) -> bool:
 
 def search_for_typos(
     paper: Paper, readings: Readings, findings: Findings, run: Runner, barred: Collection[Edit] = ()
-) -> list[Proposal] | None:
-    """It can be run as soon as the claims that print identities are judged. None asks for the other verdicts too."""
+) -> list[Proposal]:
+    """It can be run as soon as the claims that print identities are judged."""
     fitted = [claim.id for claim in paper.claims if claim.scenario and readings[claim.scenario][0].inferences]
     if _is_suspect(paper, findings):
         with suppress(StepError):
@@ -177,16 +177,13 @@ def search_for_typos(
     return []
 
 
-def mend(paper: Paper, readings: Readings, findings: Findings, run: Runner, found: list[Proposal] | None) -> Mending:
-    """The paper as it stands, if no edit of its models or values is confirmed. ``found`` is from an earlier search."""
+def mend(paper: Paper, readings: Readings, findings: Findings, run: Runner, found: Sequence[Proposal]) -> Mending:
+    """The paper as it stands, if no edit of its models or values is confirmed. ``found`` is from `search_for_typos`."""
     barred: list[Edit] = []
     for _ in range(ATTEMPTS if _is_suspect(paper, findings) else 0):
-        if found is None or barred:
+        if barred:
             found = search_for_typos(paper, readings, findings, run, barred)
-        proposals = worth_trying(found or [], with_values(paper, readings), findings, barred)
-        proposals = [
-            own for own in proposals if not own.needs_theorem or _saves_a_theorem(own, paper, readings, findings, run)
-        ]
+        proposals = worth_trying(found, with_values(paper, readings), findings, barred)
         outcome = _tried(paper, readings, findings, [_narrowed(own, paper, readings, run) for own in proposals], run)
         if isinstance(outcome, Mending):
             return outcome

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,7 +26,6 @@ from verify.causes.sites import (
     uses_equations,
 )
 from verify.causes.structure import improvement
-from verify.claims.fairness import is_theorem
 from verify.formulas.tree import Name, names, substitute
 from verify.paper import Paper
 
@@ -51,12 +49,6 @@ class Proposal:
     """Whether other results in the paper show that the right form was used."""
     lifts: tuple[str, ...] = ()
     """Where no option is picked, the other claims whose refutation goes away under one of them."""
-    needs_theorem: bool = False
-    """Whether an edit of its one claim would do as well, unless this one also makes a refuted theorem true."""
-
-
-class _NotJudgedError(Exception):
-    """The search turns on a verdict that it was not given."""
 
 
 def _are_telling(parts: Collection[Part]) -> bool:
@@ -126,21 +118,11 @@ class _Search:
         if site.section == "scenarios":
             return _are_independent(mends)
         if not drives(self.paper, site):
-            claims = {part.claim for part in mends}
-            whole = all(part in mends for part in without.failing if part.claim in claims)
-            return len(claims) > 1 or (
-                whole and (self._beats_the_claim(without, edit, mends) or self._fails_a_theorem(site))
-            )
+            return len({part.claim for part in mends}) > 1 or self._beats_the_claim(without, edit, mends)
         change = improvement(without.paper, edit)
         if change > 0:
             return True
         return _are_independent(mends) and (change == 0 or len({part.node for part in mends}) > 2)
-
-    def _fails_a_theorem(self, site: Site) -> bool:
-        theorems = [own.id for own in self.paper.claims if is_theorem(own) and site in sites_under(self.paper, own)]
-        if not self.findings.keys() >= set(theorems):
-            raise _NotJudgedError
-        return any(self.findings[claim].verdict is Verdict.REFUTED for claim in theorems)
 
     def _beats_the_claim(self, without: Screen, edit: Edit, mends: Collection[Part]) -> bool:
         """Whether a definition, rather than the one claim that shows the fault, is the smaller thing to change."""
@@ -252,10 +234,6 @@ class _Search:
             tuple(claim.id for claim in self.paper.claims if claim.id in broken),
             not broken
             and (site.section == "scenarios" or drives(self.paper, site) or len({c.kind for c in claims}) > 1),
-            needs_theorem=len(claims) == 1
-            and site.path[0] == "definitions"
-            and not drives(self.paper, site)
-            and not self._beats_the_claim(without, ties[0].edit, ties[0].mends),
         )
 
 
@@ -276,14 +254,13 @@ def _swaps(paper: Paper, findings: Mapping[str, Finding]) -> Iterator[Proposal]:
 
 def search(
     paper: Paper, findings: Mapping[str, Finding], fitted: Collection[str], barred: Collection[Edit]
-) -> list[Proposal] | None:
+) -> list[Proposal]:
     """``fitted`` are the claims whose values were fitted to the printed model, and ``barred`` edits known to fail.
 
-    The findings on the claims that print identities are nearly always enough. None says that they were not.
+    The findings on the claims that print identities are all that it needs.
     """
-    with np.errstate(all="ignore"), suppress(_NotJudgedError):
+    with np.errstate(all="ignore"):
         return list(_Search(paper, findings, fitted, barred).proposals())
-    return None
 
 
 def worth_trying(

@@ -83,7 +83,7 @@ def numbered(
     return replace(audit, findings=tuple(findings), errata=tuple(errata))
 
 
-def trace(audit: Audit, readings: Readings, run: Runner, proposals: list[Proposal] | None) -> Audit:
+def trace(audit: Audit, readings: Readings, run: Runner, proposals: Sequence[Proposal]) -> Audit:
     paper, before = audit.paper, {finding.id: finding for finding in audit.findings}
     mending = mend(paper, readings, before, run, proposals)
     after, errata = mending.findings, []

@@ -44,6 +44,11 @@ def test_a_lost_square():
     assert found == {"claims.c0": "diff(L/(g + m), m) = -L/(g*g + 2*g*m + m^2)"}
 
 
+def test_a_correction_is_no_tautology():
+    found = errata(SIR, "kind = 'relation'; at = 'endemic'; printed = 'R = I'")
+    assert set(found) == {"claims.c0"} and found["claims.c0"] not in ("R = R", "I = I")
+
+
 def test_a_definition_that_only_picks_the_disease_free_point():
     text = SIR.replace("L - b*S*I - m*S", "-b*S*I").replace(', R = "g*I - m*R"', "")
     found = errata(
@@ -54,13 +59,21 @@ def test_a_definition_that_only_picks_the_disease_free_point():
     assert found == {"models.main.definitions.S0": "L/m"}
 
 
-@pytest.mark.parametrize(
-    ("printed", "targets"), [("unstable", {"models.main.definitions.c"}), ("stable", {"claims.c0", "claims.c1"})]
-)
-def test_a_definition_is_blamed_for_one_formula_if_that_makes_a_theorem_true(printed, targets):
-    theorem = f"kind = 'stability'; at = 'disease-free'; when = 'b*L/m > c'; printed = '{printed}'"
+def test_a_definition_is_not_blamed_for_being_written_in_place_of_another():
+    theorem = "kind = 'stability'; at = 'disease-free'; when = 'b*L/m > c'; printed = 'unstable'"
     text = SIR + 'definitions = { c = "g", k = "g + m" }\n'
-    assert set(errata(text, ENDEMIC, theorem)) == targets
+    assert set(errata(text, ENDEMIC, theorem)) == {"claims.c0", "claims.c1"}
+
+
+def test_a_typo_in_an_equation_may_hide_more_faults_than_it_causes():
+    """With the wrong sign there is no endemic point."""
+    found = errata(
+        SIR.replace("g*I - m*R", "g*I + m*R"),
+        "kind = 'jacobian'; states = ['R']; printed = [['-m']]",
+        "kind = 'eigenvalues'; at = 'disease-free'; printed = ['-m', '-m']",
+        *(f"kind = 'relation'; at = 'endemic'; printed = '{state} < m/b'" for state in "SIR"),
+    )
+    assert set(found) == {"models.main.equations.R", "claims.c2", "claims.c3", "claims.c4"}
 
 
 def test_an_edit_that_refutes_more_than_it_lifts_is_not_made():
