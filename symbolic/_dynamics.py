@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -195,10 +195,20 @@ class Dynamics:
 
     @cached_property
     def is_scale_free(self) -> bool:
-        """Whether a multiple of a solution is a solution, by Euler's test for degree 1."""
+        """Whether a multiple of a solution is a solution."""
+        return self._scales_with(self.states)
+
+    @cached_property
+    def sizes(self) -> list[Symbol]:
+        """The parameters that stand for the population's size, as N does in βSI/N: solutions scale with them."""
+        used = frozenset().union(*map(symbols_of, self.equations.values())) - set(self.states)
+        return [symbol for symbol in self.ranges if symbol in used and self._scales_with([*self.states, symbol])]
+
+    def _scales_with(self, symbols: Sequence[Symbol]) -> bool:
+        """By Euler's test for degree 1."""
         return all(
-            is_zero(Add(*(state * slope for state, slope in zip(self.states, row, strict=True))) - rate)
-            for rate, row in zip(self.equations.values(), self.jacobian, strict=True)
+            is_zero(Add(*(s * derivative(rate, s) for s in symbols if s in symbols_of(rate))) - rate)
+            for rate in self.equations.values()
         )
 
     @cached_property

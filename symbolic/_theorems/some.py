@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
-from sympy import S
-
 from symbolic._algebra.expressions import Point, substitute, substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._deciding.conditions import FALSE, Condition, Sign, any_of, domain
@@ -52,14 +50,13 @@ def holds_at_one(scope: Scope, conclusion: Condition, at: str, coordinates: Poin
 
 
 def _of_a_stated_size(scope: Scope, at: str) -> list[Condition]:
-    """That each closed population has a size which the model names: 1, or a parameter.
+    """That each closed population has the size that the equations name, if they name one.
 
     With βSI/N a wrong endemic point is often a true one of a population other than N, and that confirms nothing.
     """
     dynamics = scope.dynamics
     totals = scope.open_totals if at != DISEASE_FREE else []
-    sizes = [S.One, *(symbol for symbol in dynamics.ranges if symbol not in dynamics.states)]
-    return [any_of(Sign(total - size, ZERO) for size in sizes) for total in totals if not dynamics.is_scale_free]
+    return [any_of(Sign(total - size, ZERO) for size in dynamics.sizes) for total in totals if dynamics.sizes]
 
 
 def _following(scope: Scope, point: Point) -> Point:

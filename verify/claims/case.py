@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from sympy import Expr, S, Symbol
 
-from symbolic import Model, Setting
+from symbolic import Model, Outcome, Setting, SymbolicError
 from verify.building import Translator, constant
 from verify.digits import Digits
 from verify.formulas.occurrences import order_symbols, rate_symbols
@@ -134,12 +135,21 @@ class Case:
 
 
 def cases_of(paper: Paper, claim: Claim, reading: Reading, *, quick: bool = False) -> list[Case]:
-    """One for each order that the claim's scenario names, unless it compares them."""
+    """One for each order that the claim's scenario names and its `when` allows, unless it compares them."""
     case = Case(paper, claim, reading, quick=quick)
     if not case.order_symbols or claim.across == "orders":
         return [case]
     orders = case.scenario.orders if case.scenario else ()
-    return [replace(case, order=order) for order in orders or [None if claim.across else _assumed_order(case)]]
+    cases = [replace(case, order=order) for order in orders or [None if claim.across else _assumed_order(case)]]
+    return [own for own in cases if len(cases) > 1 and not _is_ruled_out(own)] or cases
+
+
+def _is_ruled_out(case: Case) -> bool:
+    if case.claim.when is None or case.undefined:
+        return False
+    with suppress(SymbolicError):
+        return case.setting().quickly().holds(S.true).outcome is Outcome.VACUOUS
+    return False
 
 
 def _assumed_order(case: Case) -> Node | None:

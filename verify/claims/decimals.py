@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Symbol
 
+from symbolic import SymbolicError
 from verify.claims.case import Case
 from verify.claims.leniency import each_moved
 from verify.claims.wording import approximate
 from verify.digits import Digits, decimal
+from verify.formulas.occurrences import symbols_in
 from verify.formulas.tree import Node, Number, Power, children, with_children
 
 if TYPE_CHECKING:
@@ -58,6 +61,17 @@ def _following(case: Case, witness: Mapping[Symbol, Expr]) -> Mapping[Symbol, Ex
     return {**witness, **min(points, key=distance)} if points else witness
 
 
+def _is_fixed(case: Case, entry: Entry) -> bool:
+    """Whether the paper's values fix how far it misses, so that one witness tells what rounding can do."""
+    used = symbols_in([entry.printed, entry.derived])
+    if case.at == "disease-free":
+        with suppress(SymbolicError):
+            used = symbols_in([case.model.at(side, case.at) for side in (entry.printed, entry.derived)])
+    if case.at and not used.isdisjoint(case.model.states):
+        return not case.lacking(used | case.rate_symbols) and case.setting().equilibria(case.at) is not None
+    return not case.lacking(used)
+
+
 def within_decimals(case: Case, build: Callable[[Case], Sequence[Entry]], witness: Mapping[Symbol, Expr]) -> bool:
     """Whether, to first order, each formula that is not a bare number misses by less than rounding leaves open."""
 
@@ -66,11 +80,9 @@ def within_decimals(case: Case, build: Callable[[Case], Sequence[Entry]], witnes
         return [approximate(entry.printed - entry.derived, point) or Fraction(0) for entry in build(own)]
 
     entries, others = build(case), nudged(case, 1)
-    if not others or any(entry.digits and entry.difference(case, witness) for entry in entries):
+    if not others or any(e.digits and e.difference(case, witness) and _is_fixed(case, e) for e in entries):
         return False
     moved = list(map(gaps, [*others, *each_moved(case)]))
     own = zip(entries, gaps(case), *moved, strict=False)
-    misses = [
-        (abs(gap), sum(abs(other - gap) for other in rest)) for entry, gap, *rest in own if gap and not entry.digits
-    ]
-    return bool(misses) and all(miss <= spread for miss, spread in misses)
+    misses = [(e, abs(gap), sum(abs(other - gap) for other in rest)) for e, gap, *rest in own if gap and not e.digits]
+    return bool(misses) and all(miss <= spread or not _is_fixed(case, entry) for entry, miss, spread in misses)

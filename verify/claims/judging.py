@@ -46,28 +46,30 @@ def _assumes(case: Case) -> tuple[str, ...]:
 
 
 def _judge_reading(cases: Sequence[Case]) -> Finding:
-    """A claim must hold at each order, other than those that its `when` rules out."""
+    """A claim must hold at each order."""
     findings = []
     for case in cases:
         findings.append(_judge_case(case))
         if findings[-1].verdict is Verdict.REFUTED:
             break
-    if cases[0].claim.when is not None:
-        findings = [own for own in findings if own.verdict is not Verdict.UNVERIFIABLE or own.missing] or findings
     finding = min(findings, key=lambda finding: _GRAVEST_FIRST.index(finding.verdict))
     assumes = dict.fromkeys(text for own in findings for text in own.assumes)
     return replace(finding, assumes=(*_assumes(cases[0]), *assumes))
 
 
-def _without_borrowed(paper: Paper, scenario: str | None, reading: Reading) -> Reading:
-    """The reading less the values that were recovered from just one other scenario, which may have had its own."""
+def _borrowed(paper: Paper, scenario: str | None, reading: Reading) -> set[str]:
+    """The values that were recovered from just one other scenario, which may have had its own."""
     lineage, name = set(), scenario
     while name:
         lineage.add(name)
         name = paper.scenarios[name].base
-    borrowed = {one.name for one in reading.inferences if len(one.sources) == 1 and lineage.isdisjoint(one.sources)}
-    values = {name: value for name, value in reading.values.items() if name not in borrowed}
-    return Reading(values, tuple(one for one in reading.inferences if one.name not in borrowed))
+    return {one.name for one in reading.inferences if len(one.sources) == 1 and lineage.isdisjoint(one.sources)}
+
+
+def _without(reading: Reading, borrowed: set[str]) -> Reading:
+    gone = borrowed.intersection(one.name for one in reading.inferences if one.sources)
+    values = {name: value for name, value in reading.values.items() if name not in gone}
+    return Reading(values, tuple(one for one in reading.inferences if one.name not in gone))
 
 
 def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False) -> Finding:
@@ -79,9 +81,11 @@ def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False
         found = _judge_reading([replace(own, readings=others) for own in cases_of(paper, claim, reading, quick=quick)])
         if found.verdict is not Verdict.REFUTED:
             return found
-        plain = _without_borrowed(paper, claim.scenario, reading)
-        rest = {name: tuple(_without_borrowed(paper, name, one) for one in own) for name, own in others.items()}
-        return found if (plain, rest) == (reading, others) else under(plain, rest)
+        members = [(claim.scenario, reading), *((name, one) for name, own in others.items() for one in own)]
+        if not (borrowed := set().union(*(_borrowed(paper, *member) for member in members))):
+            return found
+        rest = {name: tuple(_without(one, borrowed) for one in own) for name, own in others.items()}
+        return under(_without(reading, borrowed), rest)
 
     findings = [under(reading, compared) for reading in options]
     case, finding = Case(paper, claim), findings[0]

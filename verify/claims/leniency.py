@@ -6,17 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 from sympy import Symbol
 
-from symbolic import Decision
+from symbolic import Decision, Outcome
 from verify.audit import Finding
+from verify.building import all_of, compare, constant, negation
 from verify.claims.case import Case
 from verify.claims.settling import Question, confirmed, undecided
-from verify.claims.wording import approximate, assignments, exact_text, listed
+from verify.claims.wording import approximate, assignments, listed
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula, to_text
 from verify.scenarios.fitting import linear_program
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from verify.claims.entries import Entry
 
 Measure = Callable[[Case], Sequence[Fraction | None] | None]
-FEW_VALUES = 3
 SAFETY = 1.1
 """How far past its rounding a parameter would have to go, to first order, before a miss is a refutation."""
 NARROWLY = "the number misses, but so narrowly that the rounding of the parameters may explain it"
@@ -64,14 +63,6 @@ def _moved(case: Case, shares: Mapping[str, Fraction]) -> Case:
 def each_moved(case: Case) -> list[Case]:
     """The case with each rough value in turn at the end of its rounding."""
     return [_moved(case, {name: Fraction(1)}) for name in _loose(case)]
-
-
-def _corners(case: Case) -> list[Case]:
-    """With the rough values at the ends of their rounding: in every combination if they are few, or else singly."""
-    names, ends = list(_loose(case)), (Fraction(1), Fraction(-1))
-    if len(names) > FEW_VALUES:
-        return [_moved(case, {name: end}) for name in names for end in ends]
-    return [_moved(case, dict(zip(names, own, strict=True))) for own in product(ends, repeat=len(names)) if own]
 
 
 def at_extremes(case: Case) -> list[Case]:
@@ -126,16 +117,32 @@ def reach(case: Case, numbers: Sequence[Digits], measure: Measure, holds: Callab
     return undecided(case, NARROWLY)
 
 
+def _fails_however_rounded(case: Case, build: Callable[[Case], Sequence[Entry]], deny: Question) -> bool:
+    """For when there is no one point to move: a value is missing, or the equilibria cannot be listed."""
+    loose = _loose(case)
+    values = {name: node for name, node in case.reading.values.items() if name not in loose}
+    ranging = replace(case, reading=replace(case.reading, values=values), quick=True)
+    build(ranging)
+    bounds, moved = [], each_moved(case)
+    for name, (middle, _) in loose.items():
+        half = sum(abs(constant(other.reading.values[name]) - middle) for other in moved)
+        bounds += [compare(Symbol(name), ">=", middle - half), compare(Symbol(name), "<=", middle + half)]
+    found = deny(ranging.setting().where(*bounds))
+    if found.outcome is not Outcome.UNKNOWN:
+        return found.outcome in (Outcome.PROVED, Outcome.VACUOUS)
+    wider = Fraction(str(ROUNDED_PARAMETERS))
+    near = [replace(e, digits=replace(e.digits, tolerance=e.digits.tolerance + wider)) for e in build(case) if e.digits]
+    return case.setting().holds(negation(all_of(entry.condition for entry in near)), at=case.at).proved
+
+
 def within_rounding(
     case: Case, build: Callable[[Case], Sequence[Entry]], ask: Question, deny: Question, refutation: Decision
 ) -> Finding | None:
     """``ask`` and ``deny`` are as for `settle`."""
-    if missing := case.lacking(refutation.involves):
-        values = {name: parse_formula(exact_text(refutation.witness[Symbol(name)])) for name in missing}
-        whole = within_rounding(case.with_values(values), build, ask, deny, refutation)
-        # Other rounded values may need other missing ones than the witness has.
-        elsewhere = (build(own) and deny(own.setting().quickly()).refuted for own in _corners(case))
-        return undecided(case, NARROWLY) if whole or any(elsewhere) else None
+    if not _loose(case):
+        return None
+    if case.lacking(refutation.involves) or (case.at and case.setting().equilibria(case.at) is None):
+        return None if _fails_however_rounded(case, build, deny) else undecided(case, NARROWLY)
     entries = [entry for entry in build(case) if entry.digits]
     numbers = [entry.digits for entry in entries if entry.digits]
 

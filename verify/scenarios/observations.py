@@ -24,7 +24,8 @@ class Observation:
     """The numbers that one claim prints."""
 
     claim: str
-    scenario: str | None
+    scenarios: frozenset[str]
+    """Its own, and any other that prints the same quantity alike."""
     model: Model
     at: str | None
     exprs: tuple[Expr, ...]
@@ -76,7 +77,7 @@ def _observe(case: Case, entries: Sequence[Entry]) -> Observation | None:
     given = {symbol: Digits.of(case.reading.values.get(symbol.name)) for symbol in values}
     return Observation(
         case.claim.id,
-        case.claim.scenario,
+        frozenset(filter(None, [case.claim.scenario])),
         model,
         at,
         exprs,
@@ -91,18 +92,22 @@ def _observe(case: Case, entries: Sequence[Entry]) -> Observation | None:
 def _each_once(found: Sequence[Observation]) -> Iterator[Observation]:
     """One quantity is one piece of evidence, however often it is printed. Its longest digits stand for it."""
     places = [(row, column) for row, one in enumerate(found) for column in range(len(one.numbers))]
-    seen: dict[object, list[Digits]] = {}
+    seen: dict[object, list[tuple[int, Digits]]] = {}
     kept: dict[int, list[int]] = {}
+    scenarios = [one.scenarios for one in found]
     for row, column in sorted(places, key=lambda place: found[place[0]].numbers[place[1]].unit):
         one = found[row]
         low, high = one.numbers[column].bounds
         others = seen.setdefault((one.exprs[column], one.at and one.model, frozenset(one.values.items())), [])
-        if not any(low <= other.value <= high for other in others):
-            others.append(one.numbers[column])
+        if alike := [first for first, other in others if low <= other.value <= high]:
+            scenarios[alike[0]] |= one.scenarios
+        else:
+            others.append((row, one.numbers[column]))
             kept.setdefault(row, []).append(column)
     for row, columns in sorted(kept.items()):
         one, own = found[row], sorted(columns)
-        yield replace(one, exprs=tuple(one.exprs[i] for i in own), numbers=tuple(one.numbers[i] for i in own))
+        exprs, numbers = tuple(one.exprs[i] for i in own), tuple(one.numbers[i] for i in own)
+        yield replace(one, scenarios=scenarios[row], exprs=exprs, numbers=numbers)
 
 
 def observations_in(paper: Paper, readings: Mapping[str, Reading]) -> list[Observation]:

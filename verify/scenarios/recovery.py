@@ -9,7 +9,7 @@ from itertools import product
 from math import prod
 
 import numpy as np
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
 
 from verify import limits
 from verify.building import constant
@@ -21,20 +21,38 @@ from verify.scenarios.observations import Observation, observations_in
 from verify.scenarios.readings import Drift, Inference, Reading, Readings
 
 MOST_UNKNOWNS = 4
-POWERS = (S.One, S(2), S.Half)
+FEW_NUMBERS = 8
+POWERS: tuple[Expr, ...] = (S.One, S(2), S.Half)
 """Those of ρ(FV⁻¹) that papers call R₀."""
 
 Choice = Mapping[tuple[str, str], Node]
 """One value for each (scenario that wrote it, parameter) that has several."""
 
 
+def _rounded(observations: Sequence[Observation], known: Mapping[str, Inference]) -> dict[str, float | None]:
+    """The rounded values on which some numbers rest, themselves or through recovered ones. None where they differ."""
+    found: dict[str, float | None] = {}
+    for one in observations:
+        own = ((symbol.name, one.values[symbol]) for symbol in one.rounding)
+        through = ((d.name, d.given) for name in sorted(one.unknowns & known.keys()) for d in known[name].drifts)
+        for name, given in (*own, *through):
+            found[name] = given if found.get(name, given) == given else None
+    return found
+
+
 def _recover(observations: Sequence[Observation], root: str) -> tuple[dict[str, Inference], list[str]]:
     """The values recovered, and a claim's id for every number that then fits."""
     known: dict[str, Inference] = {}
 
-    def predict(chosen: Sequence[Observation], names: Sequence[str], points: np.ndarray) -> np.ndarray:
-        given = {name: np.full(len(points), float(constant(one.value))) for name, one in known.items()}
-        return np.hstack([one.predict(given | dict(zip(names, points.T, strict=True)), len(points)) for one in chosen])
+    def predict(
+        chosen: Sequence[Observation], names: Sequence[str], points: np.ndarray, nudged: str = ""
+    ) -> np.ndarray:
+        """``nudged`` names a rounded value that has been moved, and which the values known so far follow."""
+        given = dict(zip(names, points.T, strict=True))
+        for name, one in known.items():
+            shift = sum(drift.shift for drift in one.drifts if drift.name == nudged)
+            given[name] = np.full(len(points), float(constant(one.value)) + float(shift))
+        return np.hstack([one.predict(given, len(points)) for one in chosen])
 
     for group in sorted({one.unknowns for one in observations}, key=lambda names: (len(names), sorted(names))):
         names = sorted(group - set(known))
@@ -49,17 +67,16 @@ def _recover(observations: Sequence[Observation], root: str) -> tuple[dict[str, 
         values, fits = found
         agreeing = [one for one, agrees in zip(owners, fits, strict=True) if agrees]
         # Where half of the scenarios agree with nothing, each may have had a value of its own.
-        majority = 2 * len({one.scenario for one in agreeing}) > len({one.scenario for one in chosen})
-        if majority and all(map(partial(_in_range, chosen), names, values)):
+        sources, scenarios = (frozenset().union(*(one.scenarios for one in own)) for own in (agreeing, chosen))
+        if 2 * len(sources) > len(scenarios) and all(map(partial(_in_range, chosen), names, values)):
             ids, pooled = (tuple(dict.fromkeys(one.claim for one in own)) for own in (agreeing, chosen))
-            sources = frozenset(one.scenario for one in agreeing if one.scenario)
-            rounded: dict[Symbol, float | None] = {}
-            for symbol, given in ((symbol, one.values[symbol]) for one in agreeing for symbol in one.rounding):
-                rounded[symbol] = given if rounded.get(symbol, given) == given else None
-            nudged = [partial(predict, [one.nudged(symbol) for one in chosen], names) for symbol in rounded]
+            rounded = _rounded(agreeing, known)
+            nudged = [
+                partial(predict, [one.nudged(Symbol(own)) for one in chosen], names, nudged=own) for own in rounded
+            ]
             leeway = spans(model, numbers, values, fits), drifts(model, nudged, numbers, values, fits)
             for name, value, span, shifts in zip(names, values, *leeway, strict=True):
-                own = tuple(Drift(s.name, rounded[s], shift) for s, shift in zip(rounded, shifts, strict=True) if shift)
+                own = tuple(Drift(*pair, shift) for pair, shift in zip(rounded.items(), shifts, strict=True) if shift)
                 known[name] = Inference(root, name, Number(decimal(value, 17)), ids, (), span, pooled, sources, own)
     fitting = []
     for one in observations:
@@ -76,8 +93,16 @@ def _recover(observations: Sequence[Observation], root: str) -> tuple[dict[str, 
 def _by_best_convention(observations: Sequence[Observation], root: str) -> tuple[dict[str, Inference], list[str]]:
     """As `_recover`. Where two conventions fit equally and give different values, no printed R₀ has a say."""
     plain = [one for one in observations if not one.by_convention]
-    powers = POWERS if len(plain) < len(observations) else POWERS[:1]
-    outcomes = [_recover([one.raised(power) for one in observations], root) for power in powers]
+    others = [one for one in observations if one.by_convention]
+
+    def under(powers: Sequence[Expr], own: Sequence[Observation]) -> list[tuple[dict[str, Inference], list[str]]]:
+        return [_recover([one.raised(power) for one in own], root) for power in powers]
+
+    powers = POWERS if others else POWERS[:1]
+    if len(others) > FEW_NUMBERS:  # a power that fits nothing is the dearest to try, so a sample weeds them out
+        counts = [len(fitting) for _, fitting in under(powers, others[:: len(others) // FEW_NUMBERS + 1])]
+        powers = tuple(power for power, count in zip(powers, counts, strict=True) if 2 * count >= max(counts))
+    outcomes = under(powers, observations)
     known, fitting = max(outcomes, key=lambda outcome: len(outcome[1]))
     tied = (other for other, own in outcomes if len(own) == len(fitting))
     values = {frozenset((name, one.value) for name, one in other.items()) for other in tied}

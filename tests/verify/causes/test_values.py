@@ -66,6 +66,37 @@ def test_rounding_moves_a_recovered_value_with_the_one_it_rests_on():
     assert audited("L = 10, g = '0.100', m = 0.02", {}, *claims, wrong)[0] == ["confirmed", "confirmed", "refuted"]
 
 
+def test_a_value_follows_the_recovered_one_that_it_rests_on():
+    """The numbers are those of g = 0.1434, b = 0.5 and L = 10. Here R₀ = b/(g + m), which gives b first."""
+    model = SIR.replace("b*S*I", "b*S*I/(S + I + R)").replace("b*L/(m*(g + m))", "b/(g + m)")
+    claims = (
+        r0("table", "3.0600"),
+        r0("table", "0.6732").replace("'R0'", "'1 - 1/R0'"),
+        point("table", "endemic", "S = '163.40', I = '41.20'"),
+        point("table", "disease-free", "S = '500.0'"),
+    )
+    assert audited("g = 0.143, m = 0.02", {}, *claims, model=model)[0] == ["confirmed"] * 4
+
+
+def test_a_scenario_that_repeats_the_numbers_of_another_agrees_with_it():
+    first = point("one", "endemic", "S = '120.00', I = '63.333'")
+    second = point("two", "endemic", "S = '120.0', I = '63.3'"), point("two", "endemic", "R = '216.7'")
+    verdicts, _ = audited("L = 10, g = 0.1, m = 0.02", {"one": "", "two": ""}, first, *second)
+    assert verdicts == ["confirmed", "confirmed", "refuted"]
+
+
+def test_a_value_is_recovered_at_the_order_that_the_claims_assume():
+    claims = r0("both", "4.1667"), point("both", "endemic", "S = '120.00', I = '63.333'")
+    model = SIR.replace("b*", "b^alpha*")
+    found = audited(
+        "L = 10, g = 0.1, m = 0.02",
+        {"both": "orders = [0.5, 1]"},
+        *(f"{own}; when = 'alpha = 1'" for own in claims),
+        model=model,
+    )
+    assert found == (["confirmed"] * 2, {"scenarios.table.values.b": "0.001"})
+
+
 def test_one_quantity_at_two_precisions_recovers_nothing():
     assert (
         audited("L = 10, g = 0.1, m = 0.02", {}, r0("table", "0.8333"), r0("table", "0.83"))[0] == ["unverifiable"] * 2
@@ -77,6 +108,8 @@ def test_a_value_from_one_figure_refutes_no_comparison_of_others():
     figure = point("figure", "endemic", "S = '120.00', I = '63.333', R = '316.67'")
     rising = "kind = 'comparison'; of = 'R0'; across = ['slow', 'fast']; printed = 'increasing'"
     assert audited("L = 10, g = 0.1, m = 0.02", scenarios, figure, rising)[0] == ["confirmed", "unverifiable"]
+    shared = rising.replace("slow", "figure")  # R₀ falls with g, whatever b the two share
+    assert audited("L = 10, g = 0.1, m = 0.02", scenarios, figure, shared)[0] == ["confirmed", "refuted"]
 
 
 HOSTS = """format = 1

@@ -67,6 +67,7 @@ WEEKLY = paper(SIR + "; R = g*I - m*R", "L = 0.143; b = 0.03; m = 0.02; g = 0.1"
 NO_RATE = paper(SIR, "L = 0.143; m = 0.02; g = 0.1")
 # Without the second strain, I = N(1 − g/b) if S + I = N.
 STRAINS = paper("S = g*I + h*J - b*S*I/N - c*S*J/N; I = b*S*I/N - g*I; J = c*S*J/N - h*J", infected="['I', 'J']")
+OMITTED = paper(SIR, "L = 10; g = 0.143; m = 0.02")
 ORDERS = paper(SIR, "L = 10; b = 0.002; m = 0.02; g = 0.1", more=CAPUTO).replace(
     "[scenarios.s.values]", "[scenarios.s]\norders = ['0.8', '1']\n[scenarios.s.values]"
 )
@@ -150,6 +151,21 @@ REGION = "kind = 'invariant_region'; "
         (GROWING, f"kind = 'relation'; {FREE}; printed = 'diff(diff(D(I), b), I) = 0'", "refuted"),
         (GROWING, f"{VALUE}of = 'S + I'; printed = '500'", "unverifiable"),
         (GROWING, INDEX, "unverifiable"),
+        (GROWING, "kind = 'sensitivity'; of = 'b*S/(g + m)'; parameter = 'b'; printed = '-1'", "refuted"),
+        (GROWING, "kind = 'sensitivity'; of = 'b*S/(g + m)'; parameter = 'L'; printed = '1'", "unverifiable"),
+        # At g = 1/7 and b = 0.001, S = 162.86 and I = 41.404. There is no I = 44.404 beside that S.
+        (OMITTED, f"{VALUE}{ENDEMIC}printed = {{ S = '162.86', I = '41.404' }}", "undecided"),
+        (OMITTED, f"{VALUE}{ENDEMIC}printed = {{ S = '162.86', I = '44.404' }}", "refuted"),
+        # At b = 0.001 the polynomial is x² + x/12 + 0.0076.
+        (OMITTED.replace("0.143", "0.1"), f"{QUADRATIC}'x^2 + 0.08333*x + 0.0076'", "undecided"),
+        # At g = 1/7, S = 285.7.
+        (CLOSED.replace('g = "0.25"', 'g = "0.143"'), f"{VALUE}{ENDEMIC}of = 'S'; printed = '285.7'", "undecided"),
+        (CLOSED.replace('g = "0.25"', 'g = "0.143"'), f"{VALUE}{ENDEMIC}of = 'S'; printed = '295.7'", "refuted"),
+        (
+            paper(SIRS.replace("/N", ""), "b = 0.0005; g = 0.25; w = 0.25"),
+            f"{VALUE}{ENDEMIC}printed = {{ S = '500', I = '250' }}",
+            "confirmed",
+        ),
         (GROWING, ENDEMIC + INDEX, "confirmed"),
         (WEEKLY, f"{QUADRATIC}'x^2 + 0.035714*x + 0.0018857'", "undecided"),
         (WEEKLY, f"{QUADRATIC}'x^2 + 0.037514*x + 0.0018857'", "refuted"),

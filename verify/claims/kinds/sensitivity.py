@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sympy import Symbol
 
-from verify.audit import Finding
+from verify.audit import Finding, Verdict
 from verify.claims.case import Case
 from verify.claims.entries import Entry, compare_entries, unless_states_vary
 
@@ -18,4 +20,14 @@ def entries(case: Case) -> list[Entry]:
 
 def judge(case: Case) -> Finding:
     assert case.claim.of is not None
-    return unless_states_vary(case, compare_entries(case, entries), case.read(case.claim.of))
+    finding = compare_entries(case, entries)
+    lenient = unless_states_vary(case, finding, case.read(case.claim.of))
+    return lenient if lenient is finding or not _fails_at_equilibria(case) else finding
+
+
+def _fails_at_equilibria(case: Case) -> bool:
+    """Whether no choice of `at` would save the index of a quantity that has the parameter in it."""
+    there = (replace(case, claim=replace(case.claim, at=at), quick=True) for at in ("disease-free", "endemic"))
+    return entries(case)[0].derived != 0 and all(
+        compare_entries(own, entries).verdict is Verdict.REFUTED for own in there
+    )
