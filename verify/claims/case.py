@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -32,6 +32,11 @@ def names_used(claim: Claim, definitions: Mapping[str, Node]) -> list[str]:
     """The names that a claim uses, itself or through abbreviations."""
     own = (value for key, value in vars(claim).items() if key != "let")
     return reached(nodes_in(tuple(own)), definitions)
+
+
+def compared_scenarios(claim: Claim) -> tuple[str, ...]:
+    """Those that a claim compares, its own first."""
+    return claim.across if isinstance(claim.across, tuple) else ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +129,11 @@ class Case:
         when = [] if self.claim.when is None else [self.read(self.claim.when)]
         setting = self.model.where(*when, *self.read.domain, values=self.values)
         return setting.quickly() if self.quick else setting
+
+    @cached_property
+    def equilibria(self) -> Sequence[Mapping[Symbol, Expr]] | None:
+        """Those that `at` names, whatever `when` says; None if they cannot be listed. With no `at`, one empty point."""
+        return self.model.where(values=self.values).equilibria(self.at) if self.at else [{}]
 
     def lacking(self, symbols: Iterable[Symbol]) -> tuple[str, ...]:
         """Of some symbols, the parameters that the scenario should have given."""

@@ -68,7 +68,7 @@ def _is_fixed(case: Case, entry: Entry) -> bool:
         with suppress(SymbolicError):
             used = symbols_in([case.model.at(side, case.at) for side in (entry.printed, entry.derived)])
     if case.at and not used.isdisjoint(case.model.states):
-        return not case.lacking(used | case.rate_symbols) and case.setting().equilibria(case.at) is not None
+        return not case.lacking(used | case.rate_symbols) and case.equilibria is not None
     return not case.lacking(used)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from symbolic import SymbolicError
 from verify.audit import Finding, Verdict
-from verify.claims.case import Case, cases_of, names_used
+from verify.claims.case import Case, cases_of, compared_scenarios, names_used
 from verify.claims.charity import charitably
 from verify.claims.fairness import at_paper_values, extra_hypothesis, is_theorem
 from verify.claims.kinds import JUDGES
@@ -27,16 +27,11 @@ def _judge_case(case: Case) -> Finding:
         return undecided(case, str(error))
 
 
-def _compared(claim: Claim) -> tuple[str, ...]:
-    """The scenarios beside its own that a claim speaks of."""
-    return claim.across[1:] if isinstance(claim.across, tuple) else ()
-
-
 def _assumes(case: Case) -> tuple[str, ...]:
     used = set(names_used(case.claim, case.definitions))
     if case.claim.kind not in ("value", "relation", "sensitivity", "scheme") or case.at:
         used.update(map(str, case.model.parameters))
-    compared = (reading for name in _compared(case.claim) for reading in case.readings[name])
+    compared = (reading for own in case.readings.values() for reading in own)
     return tuple(
         f"{one.name} = {to_text(one.value)}, "
         + ("the given value that fits" if one.rejected else "recovered from the printed numbers")
@@ -75,7 +70,7 @@ def _without(reading: Reading, borrowed: set[str]) -> Reading:
 def judge(paper: Paper, claim: Claim, readings: Readings, *, quick: bool = False) -> Finding:
     """With ``quick``, only the cheap searches are made, and nothing is derived merely to be shown."""
     options = readings[claim.scenario] if claim.scenario else (Reading(),)
-    compared = {name: readings[name] for name in _compared(claim)}
+    compared = {name: readings[name] for name in compared_scenarios(claim)[1:]}
 
     def under(reading: Reading, others: Readings) -> Finding:
         found = _judge_reading([replace(own, readings=others) for own in cases_of(paper, claim, reading, quick=quick)])

@@ -141,14 +141,14 @@ def within_rounding(
     """``ask`` and ``deny`` are as for `settle`."""
     if not _loose(case):
         return None
-    if case.lacking(refutation.involves) or (case.at and case.setting().equilibria(case.at) is None):
+    if case.lacking(refutation.involves) or case.equilibria is None:
         return None if _fails_however_rounded(case, build, deny) else undecided(case, NARROWLY)
     entries = [entry for entry in build(case) if entry.digits]
     numbers = [entry.digits for entry in entries if entry.digits]
 
     def measure(other: Case) -> list[Fraction | None] | None:
-        points: Sequence[Mapping] | None = other.setting().equilibria(other.at) if other.at else [{}]
-        found = [[approximate(entry.derived, {**other.values, **point}) for entry in entries] for point in points or ()]
+        points = other.equilibria or ()
+        found = [[approximate(entry.derived, {**other.values, **point}) for entry in entries] for point in points]
 
         def distance(values: list[Fraction | None]) -> Fraction:
             pairs = zip(values, numbers, strict=True)

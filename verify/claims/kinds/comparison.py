@@ -12,7 +12,7 @@ from sympy import Expr, Symbol, true
 from symbolic import AmbiguousError, Outcome, SymbolicError, enclose
 from verify.audit import Difference, Finding, Verdict
 from verify.building import all_of, compare, constant, negation
-from verify.claims.case import Case
+from verify.claims.case import Case, compared_scenarios
 from verify.claims.estimates import with_orders
 from verify.claims.integrating import CAUTION, Estimate, NoValueError, at_time, lacks, problem_of, summit, under_when
 from verify.claims.settling import confirmed, refuted, settle, undecided, unverifiable
@@ -43,13 +43,9 @@ def judge(case: Case) -> Finding:
     findings = [_judge_members(members) for members in _line_ups(case)]
     if len({finding.verdict for finding in findings}) > 1:
         doubtful = [finding for finding in findings if finding.verdict is Verdict.UNDECIDED]
-        names = tuple(dict.fromkeys(name for own in _scenarios(case) for name in _doubled(case, own)))
+        names = tuple(dict.fromkeys(name for own in compared_scenarios(case.claim) for name in _doubled(case, own)))
         return next(iter(doubtful), unverifiable(case, names, f"it depends on which value of {listed(names)} is meant"))
     return findings[0]
-
-
-def _scenarios(case: Case) -> Sequence[str]:
-    return case.claim.across if isinstance(case.claim.across, tuple) else ()
 
 
 def _doubled(case: Case, scenario: str) -> list[str]:
@@ -59,11 +55,11 @@ def _doubled(case: Case, scenario: str) -> list[str]:
 def _line_ups(case: Case) -> Iterator[list[_Member]]:
     """The runs to compare. There are several sets where the paper gives two values for one parameter."""
     assert case.scenario is not None
-    if not _scenarios(case):
+    if not compared_scenarios(case.claim):
         orders = {constant(node): node for node in case.scenario.orders}
         yield [_Member(f"at order {to_text(orders[x])}", replace(case, order=orders[x])) for x in sorted(orders)]
         return
-    scenarios = [case.paper.scenarios[name] for name in _scenarios(case)]
+    scenarios = [case.paper.scenarios[name] for name in compared_scenarios(case.claim)]
     for readings in product([case.reading], *(case.readings[scenario.name] for scenario in scenarios[1:])):
         picked = {
             (scenario.written_by["values", name], name, reading.values[name])
@@ -199,7 +195,7 @@ def _compare(members: Sequence[_Member], evidence: str) -> Finding:
     digits = _telling_digits([one for own in found for one in own])
     texts = [" or ".join(decimal(one.value, digits) for one in own) for own in found]
     parts = [f"{text} {member.label}" for text, member in zip(texts, members, strict=True)]
-    orders = with_orders(first) if _scenarios(first) and len({m.case.order for m in members}) == 1 else ""
+    orders = with_orders(first) if compared_scenarios(first.claim) and len({m.case.order for m in members}) == 1 else ""
     summary, derived = f"{_quantity(first)}{orders}{',' * bool(orders)} is {listed(parts)}", ", ".join(parts)
     steps = [
         (i, before, after, _holds(first, before, after))
