@@ -11,7 +11,6 @@ import os
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -20,6 +19,8 @@ import mpmath
 import numpy as np
 from flint import arb, arb_mat
 from numpy.typing import NDArray
+
+from _records import record
 
 Array: TypeAlias = NDArray[Any]
 Packed: TypeAlias = Any
@@ -41,7 +42,7 @@ def ball(value: Fraction) -> arb:
     return arb(value.numerator) / value.denominator
 
 
-@dataclass(frozen=True)
+@record
 class Arithmetic:
     """Float64 arithmetic, and the interface that `Multiprecision` shares."""
 
@@ -91,7 +92,7 @@ class Arithmetic:
         return mpmath.mp.make_mpf(mpmath.libmp.from_float(float(value)))
 
 
-@dataclass(frozen=True)
+@record
 class Multiprecision(Arithmetic):
     """Arithmetic on `arb` midpoints of any length."""
 

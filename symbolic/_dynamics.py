@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 from sympy import Add, Expr, Interval, Mul, Rational, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import derivative, in_order, subexpressions, substitution, symbols_of, without_floats
 from symbolic._algebra.matrices import Rows, mapped
 from symbolic._algebra.polynomials import is_zero
@@ -42,7 +43,7 @@ def exact(value: Any, name: str) -> Expr:
     return without_floats(expr)
 
 
-@dataclass(frozen=True)
+@record
 class Place:
     """A kind of equilibrium, as conditions on the states."""
 
@@ -53,7 +54,7 @@ class Place:
     forces: tuple[Symbol, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Dynamics:
     equations: Mapping[Symbol, Expr]
     stated_infected: tuple[Symbol, ...]

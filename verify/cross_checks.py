@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numeric
+from _records import record
 from symbolic import Model, SymbolicError
 from verify.digits import Digits, decimal
 from verify.formulas import Node, to_text
@@ -29,7 +30,7 @@ MARGIN = 10
 """A limit matches an equilibrium that is within this many error estimates."""
 
 
-@dataclass(frozen=True)
+@record
 class _Point:
     at: str
     values: Mapping[str, Fraction]
@@ -39,7 +40,7 @@ class _Point:
         return sum((abs(a - b) / (abs(a) + abs(b)) for a, b in pairs if a != b), Fraction(0))
 
 
-@dataclass(frozen=True)
+@record
 class _Ending:
     """How an integration ended: in words, with the limit if there is one, and the equilibrium that it agrees with."""
 

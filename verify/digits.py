@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 
+from _records import record
 from verify.formulas.tree import Neg, Node, Number
 
 
-@dataclass(frozen=True)
+@record
 class Digits:
     text: str
     tolerance: Fraction = Fraction(0)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from _records import record
 
 
 class EpierrataError(Exception):
@@ -21,7 +22,7 @@ class FormulaError(EpierrataError):
         return "; ".join(filter(None, (self.cause, self.mend)))
 
 
-@dataclass(frozen=True)
+@record
 class Problem:
     """One fault in an input: where it is, what is wrong, and what to do."""
 

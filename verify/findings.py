@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
+from _records import record
 from verify.formulas.tree import Name
 from verify.judge.case import names_used
 from verify.judge.kind import nodes_in
@@ -25,14 +26,14 @@ class _Unrecovered(dict[str, tuple[Reading, ...]]):
     reason = ""
 
 
-@dataclass(frozen=True)
+@record
 class Judged:
     finding: Finding
     abbreviated: bool
     """Whether it may depend on definitions that neither its claim nor its model uses, as its wording may."""
 
 
-@dataclass(frozen=True)
+@record
 class Judging:
     """All that a verdict may depend on besides its claim."""
 

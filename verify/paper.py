@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from _records import record
 from verify.formulas.tree import Node
 from verify.provenance import Query, Source, Statement
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 GIVEN = "given"
 
 
-@dataclass(frozen=True)
+@record
 class Range:
     """An interval; ``None`` is an infinite end."""
 
@@ -28,7 +29,7 @@ class Range:
     high_open: bool
 
 
-@dataclass(frozen=True)
+@record
 class PrintedModel:
     """A ``[models.NAME]`` table, with what it inherits through ``variant_of`` filled in."""
 
@@ -57,7 +58,7 @@ class PrintedModel:
     """The model that wrote each table entry: ``("definitions", "pi") -> "mass"``."""
 
 
-@dataclass(frozen=True)
+@record
 class Scenario:
     """A ``[scenarios.NAME]`` table, with what it inherits through ``base`` filled in."""
 
@@ -75,7 +76,7 @@ class Scenario:
     """The scenario that wrote each entry: ``("values", "mu") -> "base"``."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Claim:
     """A ``[[claims]]`` table. Each kind extends this, in `verify.kinds`, with its own keys and how it is judged."""
 
@@ -178,7 +179,7 @@ _ABSENT = {"factor": False, "sufficient": False, "scope": "local", "region": ()}
 )
 
 
-@dataclass(frozen=True)
+@record
 class Unchecked:
     where: str
     what: str

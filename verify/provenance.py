@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 
+from _records import record
 
-@dataclass(frozen=True)
+
+@record
 class Source:
     """A place in a manuscript. Counts start at 1, and a range includes both its ends."""
 
@@ -82,7 +84,7 @@ QUERIED = "it raises a query"
 """The `reason` of a statement that gave no claim, but a query."""
 
 
-@dataclass(frozen=True)
+@record
 class Statement:
     """One line of the ledger: a displayed formula, an inline relation, or a sentence that asserts something."""
 
@@ -99,7 +101,7 @@ class Statement:
     """What a comment in the source says of it: ``ignore``, or such as ``assume mu = 0``."""
 
 
-@dataclass(frozen=True)
+@record
 class Query:
     """A doubt about our reading or the authors' intent. It is no erratum."""
 

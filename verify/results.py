@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
+from _records import record
 from verify.formulas.tree import Node
 from verify.message import Message, Piece, joined
 from verify.paper import Paper
@@ -30,7 +31,7 @@ class Severity(StrEnum):
     ROUNDING = "rounding"
 
 
-@dataclass(frozen=True)
+@record
 class Difference:
     """A part of a claim that fails at the witness."""
 
@@ -138,7 +139,7 @@ def gravest_first(erratum: Erratum) -> tuple[bool, int]:
     return unrecovered, list(Severity).index(erratum.severity)
 
 
-@dataclass(frozen=True)
+@record
 class Remark:
     """Something about a model itself that a reader should look at. It is no refutation."""
 
@@ -149,7 +150,7 @@ class Remark:
     message: str
 
 
-@dataclass(frozen=True)
+@record
 class CrossCheck:
     """One scenario at one order: the printed equilibrium, the exact one and the integrated limit, by state."""
 
@@ -171,7 +172,7 @@ class CrossCheck:
         return f"{self.reading}: {self.ending}" if self.reading else self.ending
 
 
-@dataclass(frozen=True)
+@record
 class Unfinished:
     """A step of the audit that gave no result, so that whatever it would have found is missing."""
 

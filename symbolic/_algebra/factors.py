@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import lru_cache, reduce
 from typing import Any
 
 from flint import fmpq_poly
 
+from _records import record
+
 SHORT = 30
 
 
-@dataclass(frozen=True)
+@record
 class _Key:
     size: int
     degrees: tuple[int, ...]

@@ -13,6 +13,7 @@ from typing import Any
 from flint import acb, arb, arb_poly
 from sympy import Add, Dummy, Expr, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import substitution
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped
 from symbolic._algebra.polynomials import is_zero
@@ -26,7 +27,7 @@ Polynomial = tuple[Expr, ...]
 """Coefficients, from the constant up."""
 
 
-@dataclass(frozen=True)
+@record
 class Lag:
     """The delay, and the part of the Jacobian that acts through it."""
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
 from sympy import Add, Expr, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import derivative, symbols_of
 from symbolic._algebra.matrices import (
     Rows,
@@ -61,7 +61,7 @@ def infer_new_infections(
     return {state: Add(*(term for own, term in others or linear if own == state)) for state in infected}
 
 
-@dataclass(frozen=True)
+@record
 class Split:
     """The infected block of the Jacobian as F − V."""
 

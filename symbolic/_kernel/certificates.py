@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, ClassVar
 
+from _records import record
 from symbolic._errors import SymbolicError
 
 Hypotheses = Iterable[Hashable]
@@ -41,7 +42,7 @@ class Theorem(Sealed):
         """Statements that together imply this one. What can be seen without a proof is checked here, by `require`."""
 
 
-@dataclass(frozen=True)
+@record
 class Certificate(Sealed):
     statement: Any
     theorem: Theorem

@@ -5,12 +5,12 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
 from sympy import Expr, Symbol, log
 
+from _records import record
 from symbolic._algebra.expressions import NOT_REAL, subexpressions, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Shape, within
@@ -51,7 +51,7 @@ class Condition(Value, Sealed):
         return frozenset().union(*map(symbols_of, self.expressions()))
 
 
-@dataclass(frozen=True)
+@record
 class Sign(Condition):
     """The expression has one of these signs."""
 
@@ -74,7 +74,7 @@ class Sign(Condition):
         return bool(BY_SIGN[reals.sign(self.expr)] & self.signs)
 
 
-@dataclass(frozen=True)
+@record
 class Junction(Condition):
     """All of the parts hold, or with ``every`` false, at least one."""
 

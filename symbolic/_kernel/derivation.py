@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
 from sympy import Expr
 
+from _records import record
 from symbolic._algebra.signs import without_upper_ends
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import FALSE, TRUE, symbols_in
@@ -16,7 +16,7 @@ from symbolic._kernel.statement import Statement, fails_at
 from symbolic._kernel.system import System
 
 
-@dataclass(frozen=True)
+@record
 class Evaluation(Theorem):
     """The statement has no symbols and is computed, or the signs of its terms have already settled it."""
 
@@ -29,7 +29,7 @@ class Evaluation(Theorem):
         return ()
 
 
-@dataclass(frozen=True)
+@record
 class Relaxation:
     """What a proof forgets of a statement. Any choice only adds solutions, so the search is free to make it."""
 
@@ -60,7 +60,7 @@ def counterexample_system(statement: Statement, relaxation: Relaxation) -> tuple
     return system, purifier
 
 
-@dataclass(frozen=True)
+@record
 class Derivation(Theorem):
     """Steps that close every case of the statement's `counterexample_system`."""
 

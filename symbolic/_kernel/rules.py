@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
 from sympy import Add, Expr, Rational, S, Symbol
 
+from _records import record
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, Ring, rational
 from symbolic._algebra.reals import Reals, real_roots
 from symbolic._algebra.signs import ANY, BY_SIGN, NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO, flipped, members
@@ -25,7 +26,7 @@ WORK_TO_CHECK = 10**9
 Monomial = tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Rule(Sealed):
     @abstractmethod
     def apply(self, system: System) -> list[System]: ...
@@ -38,7 +39,7 @@ class Rule(Sealed):
         return replace(self, **{name: ring.keep(part) for name, part in named.items()})
 
 
-@dataclass(frozen=True)
+@record
 class Step:
     """A rule, and how each case that it makes goes on. None stands for a case that is left as it is."""
 
@@ -63,7 +64,7 @@ def open_cases(start: System, steps: Step | None) -> list[System]:
     return [case for case in follow(start, steps) if not case.closed]
 
 
-@dataclass(frozen=True)
+@record
 class Lower(Rule):
     """Take in the next batch of conditions."""
 
@@ -72,7 +73,7 @@ class Lower(Rule):
         return [system.lowered]
 
 
-@dataclass(frozen=True)
+@record
 class Split(Rule):
     """A factor has one of these signs, or it has not."""
 
@@ -84,7 +85,7 @@ class Split(Rule):
         return [system.assuming(Product(((self.factor, 1),), signs)) for signs in (self.signs, ANY ^ self.signs)]
 
 
-@dataclass(frozen=True)
+@record
 class Cases(Rule):
     """One of a group's alternatives holds."""
 
@@ -99,7 +100,7 @@ class Cases(Rule):
         return [others.assuming(part) for part in group.parts]
 
 
-@dataclass(frozen=True)
+@record
 class InVariable(Rule):
     """For the rules that read a factor as a polynomial in one variable, x."""
 
@@ -144,7 +145,7 @@ class Leading(InVariable):
         return [system.assuming(system.sign([a], NON_ZERO)), vanishing]
 
 
-@dataclass(frozen=True)
+@record
 class Remainder(InVariable):
     """Of two equations, one is replaced by its pseudo-remainder on division by the other."""
 
@@ -219,7 +220,7 @@ class Square(InVariable):
         return [system.assuming(_any(sign(discriminant, POSITIVE), sign([a, whole], POSITIVE), touching))]
 
 
-@dataclass(frozen=True)
+@record
 class Means(Rule):
     """±p·(1 + Σx)ᵏ is a sum of AM–GM differences Σwᵢmᵢ − (Σwᵢ)·m and of positive terms, so ±p ≥ 0."""
 
@@ -245,7 +246,7 @@ class Means(Rule):
         return [system.assuming(Product(((self.factor, 1),), signs if self.side > 0 else flipped(signs)))]
 
 
-@dataclass(frozen=True)
+@record
 class Line(Rule):
     """No value of one variable meets the facts that speak of it alone."""
 

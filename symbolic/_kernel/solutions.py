@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from sympy import Expr, S
 
+from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Polynomial
 from symbolic._algebra.reals import Reals, real_roots
@@ -21,7 +22,7 @@ from symbolic._kernel.statement import Statement, fails_at
 from symbolic._kernel.system import System
 
 
-@dataclass(frozen=True)
+@record
 class Enumeration(Theorem):
     """It is tested at each solution, or is a hypothesis there if some of its symbols are still open."""
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from sympy import Expr, Interval, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, in_order, subexpressions, substitution, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import ABOVE_ZERO, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, Ranges, Shape
@@ -41,7 +42,7 @@ def _shape(bounds: tuple[tuple[Symbol, Interval], ...]) -> Shape:
     return Shape(dict(bounds))
 
 
-@dataclass(frozen=True)
+@record
 class Statement(Value):
     """For all values in range at which the ``given`` conditions hold, the ``conclusion`` does."""
 

@@ -7,12 +7,13 @@ way in which a case closes. Each operation here keeps every solution, so a close
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from sympy import Expr, Interval, Mul, Symbol
 
+from _records import record
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, Ring
 from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Ranges, squared, times, within
 from symbolic._errors import OutOfReachError, UndefinedError
@@ -82,7 +83,7 @@ class Coordinates:
         self.may_vanish = frozenset(i for i, flag in enumerate(may_vanish) if flag)
 
 
-@dataclass(frozen=True)
+@record
 class System:
     coordinates: Coordinates
     may_vanish: frozenset[int]

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, islice, starmap
 
 from sympy import Add, Expr, Interval, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, is_zero
 from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges, without_upper_ends
@@ -33,7 +34,7 @@ MOST_CHARTS = 6
 FEW_SYMBOLS = 12
 
 
-@dataclass(frozen=True)
+@record
 class Branch:
     solved: dict[Symbol, Expr]
     closing: tuple[tuple[Symbol, tuple[Expr, ...]], ...]

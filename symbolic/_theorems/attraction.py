@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, cast
 
 from sympy import Expr, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO, within
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC
@@ -35,7 +36,7 @@ from symbolic._theorems.hypotheses import Attempt
 from symbolic._theorems.scope import CONTINUUM, Scope, unknown
 
 
-@dataclass(frozen=True)
+@record
 class Starts:
     conditions: tuple[Condition, ...]
     kept: Polyhedron

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import cast
 
 import numpy as np
 from sympy import Expr, S
 
+from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.floats import Floats, as_float
 from symbolic._algebra.matrices import block_indices, determinant, mapped, principal, solve
@@ -47,7 +47,7 @@ MOST_STATES = 40
 MOST_CLOSED_RANGES = 3
 
 
-@dataclass(frozen=True)
+@record
 class Polyhedron:
     """The linear functions of a solution that are to stay non-negative, and those that are to stay zero."""
 

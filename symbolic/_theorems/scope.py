@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from sympy import Expr, Integer, Matrix, Symbol, prime
 
+from _records import record
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, GIVEN
 from symbolic._kernel.certificates import Theorem
@@ -25,7 +26,7 @@ CONTINUUM = Decision(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Scope(Context):
     thorough: bool = True
     """Whether the dear searches may follow the cheap ones."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from _records import record
 from verify.causes.probes import Probe, probe_of
 from verify.causes.scores import Fit, Screen, best_of
 from verify.causes.sites import Edit, Site, claim_named, drives, is_repeated, reached, sites_under, with_formula
@@ -30,7 +31,7 @@ _BOUNDS = ({"=": "<=", ">=": "<="}, {"=": ">=", "<=": ">="})
 """What may be left of a comparison that used the chain rule below order 1."""
 
 
-@dataclass(frozen=True)
+@record
 class Correction:
     edits: tuple[Edit, ...] = ()
     """One for each wrong entry. Made together, they are proved to mend the claim."""

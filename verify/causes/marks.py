@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from difflib import SequenceMatcher
 
+from _records import record
 from verify.formulas import to_text
 from verify.formulas.tree import Comparison, Inverse, Neg, Node, Product, Sum, children, walk, with_children
 from verify.message import Message, joined
@@ -15,7 +15,7 @@ Path = tuple[int, ...]
 LONGEST_QUOTE = 90
 
 
-@dataclass(frozen=True)
+@record
 class Change:
     """Neighbouring parts of the printed formula, and those that take their place. One of the two may be empty."""
 

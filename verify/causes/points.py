@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
 
+from _records import record
 from verify.causes.sites import reached
 from verify.formulas.tree import Node, names
 from verify.judge.kind import nodes_in
@@ -20,7 +21,7 @@ NEWTON_STEPS, STEPS_UNDER_EDITS, GUARDED_STEPS = 40, 14, 6
 ENDEMIC, DISEASE_FREE = "endemic", "disease-free"
 
 
-@dataclass(frozen=True)
+@record
 class Place:
     """Where a claim is evaluated. Claims with one place share their points."""
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from _records import record
 from verify.causes.points import ENDEMIC, Place
 from verify.formulas.tree import Name, Node, Or
 from verify.judge.kind import as_kind
@@ -16,7 +16,7 @@ from verify.probes.floats import Array, stacked
 from verify.probes.parts import FAILS, HOLDS, UNKNOWN, Part, equalities
 
 
-@dataclass(frozen=True)
+@record
 class Probe:
     claim: str
     place: Place

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
+from _records import record
 from verify.causes.search import Proposal, search, suspected, worth_trying
 from verify.causes.sites import Edit, Site, claim_named, edited, sites_under
 from verify.causes.slips import quotations
@@ -23,7 +24,7 @@ MOST_SUSPECTS = 4
 Findings = Mapping[str, Finding]
 
 
-@dataclass(frozen=True)
+@record
 class Mending:
     """A paper after its confirmed edits."""
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import compress, groupby
 
 import numpy as np
 
+from _records import record
 from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points
 from verify.causes.probes import Probe, probe_of, tested
 from verify.causes.replacements import families_at, paper_parts
@@ -42,7 +43,7 @@ TELLING_DIGITS = 6
 """Thousands of edits are tried, so fewer printed digits than this could be matched by chance."""
 
 
-@dataclass(frozen=True)
+@record
 class Fit:
     """An edit that mends some parts and breaks none."""
 

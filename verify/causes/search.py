@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from _records import record
 from verify.causes.scores import TELLING_DIGITS, Fit, Screen, best_of
 from verify.causes.sites import (
     Edit,
@@ -37,7 +37,7 @@ MOST_TENTATIVE = 2
 MOST_TIES = 8
 
 
-@dataclass(frozen=True)
+@record
 class Proposal:
     options: tuple[Edit, ...]
     """Several where they fit equally well."""

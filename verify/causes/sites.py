@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from _records import record
 from verify.formulas import tree
 from verify.formulas.tree import RATES, Call, Node, names, walk
 from verify.judge.case import names_used
@@ -15,7 +16,7 @@ from verify.paper import Claim, Paper, PrintedModel
 Key = str | int
 
 
-@dataclass(frozen=True)
+@record
 class Site:
     section: str
     """``"models"``, ``"scenarios"`` or ``"claims"``."""
@@ -36,7 +37,7 @@ class Site:
         return (self.section, self.owner, *self.path)
 
 
-@dataclass(frozen=True)
+@record
 class Edit:
     site: Site
     formula: Node

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
+from _records import record
 from verify.causes.marks import changes, lost_brackets
 from verify.causes.sites import Edit, Site, formula_at
 from verify.formulas.tree import Comparison, Name, Node, Sum, children, replaced
@@ -13,7 +13,7 @@ from verify.paper import Claim, Paper
 from verify.probes.parts import printed_formulas
 
 
-@dataclass(frozen=True)
+@record
 class Slip:
     """What is printed, and what is meant. Lost brackets have only the second."""
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from verify.formulas import Node
 
 Rows = tuple[tuple[Node, ...], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Formula:
     name: str
     """Empty for a condition, which stands alone."""
@@ -23,7 +23,7 @@ Line = Formula | str
 """A `str` is a sentence, in plain text."""
 
 
-@dataclass(frozen=True)
+@record
 class Part:
     id: str
     title: str
@@ -33,7 +33,7 @@ class Part:
     internal_error: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Analysis:
     paper: str
     models: dict[str, tuple[Part, ...]]

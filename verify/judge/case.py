@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Generic, TypeVar
 
 from sympy import Expr, S, Symbol
 
+from _records import record
 from symbolic import Model, Outcome, Setting, SymbolicError
 from verify.digits import Digits
 from verify.formulas.occurrences import order_symbols, rate_symbols
@@ -30,7 +31,7 @@ def names_used(claim: Claim, definitions: Mapping[str, Node]) -> list[str]:
     return reached(nodes_in(tuple(own)), definitions)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Case(Generic[OfKind]):
     paper: Paper
     claim: OfKind

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, Rational, Symbol
 
+from _records import record
 from symbolic import Decision, Outcome, Setting
 from verify.digits import Digits
 from verify.formulas import Node, parse_formula
@@ -32,7 +33,7 @@ def has_digits(value: Expr, digits: Digits) -> Any:
     return all_of([compare(value, ">" if low_open else ">=", low), compare(value, "<" if high_open else "<=", high)])
 
 
-@dataclass(frozen=True)
+@record
 class Entry:
     """One printed formula or number, and what it should equal."""
 

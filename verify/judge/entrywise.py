@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
+from _records import record
 from verify.judge.case import Case
 from verify.judge.entries import compare_entries
 from verify.judge.keys import Single, key
@@ -16,7 +16,7 @@ from verify.probes.parts import Part, agrees_with_any, printed_at, printed_parts
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Entrywise(Kind):
     """Such a kind gives `entries` for the judge, and `true_values` for the search for typos."""
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
+from _records import record
 from numeric import NumericError
 from verify.digits import Digits, decimal
 from verify.formulas import Node, parse_formula
@@ -26,7 +27,7 @@ EXTRA_DIGITS = 6
 NEGLIGIBLE = Fraction(1, 10**6)
 
 
-@dataclass(frozen=True)
+@record
 class Printed:
     """One number that a claim prints about a solution."""
 

@@ -6,9 +6,11 @@ A kind only declares these. `verify.paper_file` reads, writes and describes a cl
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field
+from dataclasses import MISSING, field
 from enum import Enum
 from typing import Any
+
+from _records import record
 
 
 class Single(Enum):
@@ -39,7 +41,7 @@ class Single(Enum):
 FORMULA, CONDITION, NUMBER, TIME = Single.FORMULA, Single.CONDITION, Single.NUMBER, Single.TIME
 
 
-@dataclass(frozen=True)
+@record
 class Word:
     words: tuple[str, ...]
 
@@ -48,7 +50,7 @@ class Word:
         return " or ".join(f'"{word}"' for word in self.words)
 
 
-@dataclass(frozen=True)
+@record
 class NewName:
     """A name of the claim's own, which its formulas may then use."""
 
@@ -58,7 +60,7 @@ class NewName:
     """Whether the key holds a formula, whose every name is new."""
 
 
-@dataclass(frozen=True)
+@record
 class ListOf:
     entry: Shape
     wanted: str
@@ -67,13 +69,13 @@ class ListOf:
     """Whether an entry may be "?", which is read as None."""
 
 
-@dataclass(frozen=True)
+@record
 class ByState:
     entry: Shape
     wanted: str
 
 
-@dataclass(frozen=True)
+@record
 class ByName:
     """A table whose keys are names of some other sort, such as parameters."""
 
@@ -82,7 +84,7 @@ class ByName:
     wanted: str
 
 
-@dataclass(frozen=True)
+@record
 class Parts:
     """A table with any of some fixed keys."""
 
@@ -90,7 +92,7 @@ class Parts:
     wanted: str
 
 
-@dataclass(frozen=True)
+@record
 class Matrix:
     """Square, over the claim's `states` if it has them. An illegible entry, "?", is read as None."""
 
@@ -99,7 +101,7 @@ class Matrix:
     wanted: str = 'a list of rows, such as [["a", "0"], ["b", "c"]]'
 
 
-@dataclass(frozen=True)
+@record
 class Either:
     """The first of some shapes whose TOML type the value has."""
 
@@ -122,7 +124,7 @@ NUMBERS = Either((NUMBER, ByState(NUMBER, 'a table of numbers by state, such as 
 QUANTITY = 'the formula of the quantity, such as "R0"'
 
 
-@dataclass(frozen=True)
+@record
 class Key:
     shape: Shape
     wanted: str
@@ -135,7 +137,7 @@ def key(shape: Shape, wanted: str = "", *, default: Any = MISSING) -> Any:
     return field(default=default, metadata={"key": Key(shape, wanted or shape.wanted, default is MISSING)})
 
 
-@dataclass(frozen=True)
+@record
 class Fault:
     """Keys of one claim that are each sound, and do not go together."""
 

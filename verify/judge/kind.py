@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from _records import record
 from verify.formulas.tree import Comparison, Name, Node, Number, reached
 from verify.judge.keys import Fault, Key
 from verify.judge.phrases import Phrase, Printed, with_commas
@@ -23,9 +24,9 @@ if TYPE_CHECKING:
     from verify.probes.parts import Part
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Kind(Claim):
-    """A kind is a frozen dataclass that extends this. Its fields made with `key` are the keys of its table.
+    """A kind is a record that extends this. Its fields made with `key` are the keys of its table.
 
     It must give `kind`, `prints`, `replay`, a key for `printed`, and `judge`. All else has a default.
     """

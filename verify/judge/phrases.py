@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
+from _records import record
 from verify.formulas.tree import Node
 
 
-@dataclass(frozen=True)
+@record
 class Typeset:
     """Mathematics that is no formula."""
 
@@ -16,12 +16,12 @@ class Typeset:
     plain: str
 
 
-@dataclass(frozen=True)
+@record
 class ScenarioName:
     name: str
 
 
-@dataclass(frozen=True)
+@record
 class Short:
     """A phrase, unless its formulas are too long for a heading."""
 
@@ -29,7 +29,7 @@ class Short:
     otherwise: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Printed:
     """What the claim prints, with any wrong part marked."""
 

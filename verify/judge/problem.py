@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from sympy import Expr, Pow, Rational, S, Symbol
 
 import numeric
+from _records import record
 from symbolic import Model
 from verify.formulas.occurrences import order_symbols, symbols_in
 from verify.formulas.tree import Node
@@ -27,7 +28,7 @@ def fraction(number: Any) -> Fraction:
     return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Problem:
     model: Model
     values: Mapping[Symbol, Expr]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
 
+from _records import record
 from symbolic import Coefficients, OutOfReachError, coefficients_in, factored
 from verify.formulas.tree import Node, reached
 from verify.judge.case import Case
@@ -22,7 +23,7 @@ from verify.paper import PrintedModel, Scenario
 from verify.results import Difference, Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class DelayEquation(Kind):
     """A kind that prints an equation in one `variable`, or a `factor` of it, for a model with a delay."""
 

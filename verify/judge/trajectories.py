@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
 from sympy import Expr, Rational, true
 
 import numeric
+from _records import record
 from numeric import NumericError
 from symbolic import Outcome
 from verify.formulas import Node
@@ -27,7 +28,7 @@ CAUTION = 10
 SAMPLES = 200
 
 
-@dataclass(frozen=True)
+@record
 class Estimate:
     value: Fraction
     error: Fraction = Fraction(0)
@@ -40,7 +41,7 @@ class Estimate:
         return self.bounds[1] < other.bounds[0]
 
 
-@dataclass(frozen=True)
+@record
 class Summit:
     """Where a formula is greatest."""
 

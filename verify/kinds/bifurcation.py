@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from sympy import S
 
+from _records import record
 from symbolic import SymbolicError
 from verify.judge.case import Case
 from verify.judge.decisions import settle
@@ -21,7 +22,7 @@ from verify.results import Finding, Verdict
 from verify.to_sympy import compare
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Bifurcation(Kind):
     kind = "bifurcation"
     prints = '`"forward"` or `"backward"`'

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import sympy
 from sympy import Add, Expr, S, Symbol
 
 import symbolic
+from _records import record
 from symbolic import Setting, SymbolicError, factored
 from verify.formulas import to_text
 from verify.formulas.tree import Comparison, Name, Node, reached
@@ -30,7 +31,7 @@ COMPONENTS = ByState(
 COEFFICIENT = NewName("a coefficient of the centre manifold", 'the paper\'s name for it, such as "a"')
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class CentreManifold(Kind):
     kind = "centre_manifold"
     title = "centre-manifold calculation"

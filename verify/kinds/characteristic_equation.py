@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import sympy
 from sympy import Dummy, Expr, S, Symbol
 
+from _records import record
 from symbolic import OutOfReachError, coefficients_in
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -17,7 +17,7 @@ from verify.judge.quasi_polynomials import DelayEquation, compare_polynomials
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class CharacteristicEquation(DelayEquation):
     kind = "characteristic_equation"
     prints = "under a delay, the side that is equated to 0, or a `factor` of it"

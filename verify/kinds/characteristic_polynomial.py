@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr, Mul, S, Symbol
 
+from _records import record
 from symbolic import Coefficients, ModelError, SymbolicError, coefficients_in
 from verify.formulas.tree import Name, Neg, Node, Number, Power, Product, Sum, reached
 from verify.judge.case import Case
@@ -32,7 +33,7 @@ NOT_ITS_CRITERION = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class CharacteristicPolynomial(Entrywise):
     kind = "characteristic_polynomial"
     prints = "the polynomial, a `factor` of it, or with `coefficient = k` its coefficient of xᵏ"

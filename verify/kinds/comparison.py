@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise, product
 
 from sympy import Expr, Symbol, true
 
+from _records import record
 from numeric import NumericError
 from symbolic import AmbiguousError, Outcome, SymbolicError, enclose
 from verify import message
@@ -34,7 +35,7 @@ SHOWN_DIGITS = 6
 EXACT_DIGITS = 40
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Comparison(Kind):
     kind = "comparison"
     prints = '`"increasing"` or `"decreasing"`'
@@ -114,7 +115,7 @@ def _faults_of_runs(claim: Comparison, model: PrintedModel, scenarios: Mapping[s
         yield Fault(("across",), f"`{claim.scenario}` has fewer than two `orders`", "list the orders that are compared")
 
 
-@dataclass(frozen=True)
+@record
 class _Member:
     """One of the runs compared."""
 

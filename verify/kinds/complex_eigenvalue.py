@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from sympy import Expr, Symbol
 
+from _records import record
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula
 from verify.formulas.tree import Node
@@ -30,7 +31,7 @@ PAIR = Parts(dict.fromkeys(_PARTS, NUMBER), 'a table such as { real = "-0.0261",
 _Pair = tuple[Fraction, Fraction]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class ComplexEigenvalue(Kind):
     kind = "complex_eigenvalue"
     prints = "a table with the `real` and `imaginary` parts of a pair"

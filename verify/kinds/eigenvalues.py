@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Mul, S, Symbol
 
+from _records import record
 from symbolic import Coefficients, Equilibrium, Model, SymbolicError, coefficients_in
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula
@@ -33,7 +34,7 @@ from verify.results import Difference, Finding, Verdict
 from verify.to_sympy import all_of, any_of, compare, negation
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Eigenvalues(Entrywise):
     kind = "eigenvalues"
     prints = "a list of some or all of them"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from sympy import Symbol
 
+from _records import record
 from verify.formulas.tree import Name, Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries
@@ -23,7 +23,7 @@ SWEEPS = 4
 """A printed coordinate may use the others."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Equilibrium(Entrywise):
     kind = "equilibrium"
     prints = "a table of formulas, for some or all states"

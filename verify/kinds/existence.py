@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from symbolic import Decision, Setting
 from verify.judge.case import Case
 from verify.judge.decisions import settle
@@ -25,7 +25,7 @@ _COUNTS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Existence(Kind):
     kind = "existence"
     title = "existence of equilibria"

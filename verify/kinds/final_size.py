@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 from sympy import Symbol
 
+from _records import record
 from verify.formulas.tree import Comparison, Node
 from verify.judge.case import Case
 from verify.judge.decisions import settle
@@ -17,7 +17,7 @@ from verify.paper import PrintedModel, Scenario
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class FinalSize(Kind):
     kind = "final_size"
     title = "final-size relation"

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from sympy import S, Symbol
 
+from _records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.keys import FORMULA, PLACE, NewName, Single, key
@@ -15,7 +15,7 @@ from verify.judge.quasi_polynomials import DelayEquation, compare_polynomials
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class FrequencyEquation(DelayEquation):
     kind = "frequency_equation"
     prints = "under a delay, the polynomial in ω, or with `squared` in ω², that a root iω gives; or a `factor` of it"

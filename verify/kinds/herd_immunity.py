@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from sympy import Symbol
 
+from _records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries
@@ -18,7 +18,7 @@ from verify.message import formula
 from verify.results import Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class HerdImmunity(Kind):
     kind = "herd_immunity"
     title = "herd-immunity threshold"

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import sympy
 from sympy import Expr, S
 
+from _records import record
 from symbolic import Coefficients, Crossing, Decision, Outcome, OutOfReachError, Setting
 from verify.digits import Digits
 from verify.formulas.tree import Name, Node
@@ -29,7 +30,7 @@ from verify.to_sympy import all_of, compare
 NO_POINT = "the claim never applies: no pair of roots reaches the edge of the stable region"
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Hopf(Kind):
     kind = "hopf"
     title = "Hopf point"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from sympy import Expr, Matrix, S
 
+from _records import record
 from symbolic import Decision, Setting
 from verify.formulas.tree import Node
 from verify.judge import keys
@@ -35,7 +36,7 @@ PARTS = Parts(
 G_HAT = Typeset(r"\hat{G}", "Ĝ")
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class InfectedSubsystem(Kind):
     kind = "infected_subsystem"
     title = "Castillo-Chavez–Feng–Huang test"

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from _records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.decisions import settle
@@ -13,7 +12,7 @@ from verify.judge.phrases import Phrase, Printed
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class InvariantRegion(Kind):
     kind = "invariant_region"
     prints = "a list of conditions"

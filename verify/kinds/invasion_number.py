@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from _records import record
 from verify.formulas.tree import Name, Node, Number
 from verify.judge.case import Case
 from verify.judge.decisions import settle, told, undecided
@@ -19,7 +20,7 @@ from verify.paper import PrintedModel, Scenario
 from verify.results import Difference, Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class InvasionNumber(Kind):
     kind = "invasion_number"
     prints = "the reproduction number of `states` alone: that of one strain, or its invasion number at a boundary point"

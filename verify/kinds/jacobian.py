@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from verify.judge.case import Case
 from verify.judge.entries import Entry, matrix_entries
 from verify.judge.entrywise import Entrywise
@@ -15,7 +15,7 @@ from verify.probes.floats import Array, Point
 from verify.probes.parts import Part
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Jacobian(Entrywise):
     kind = "jacobian"
     title = "Jacobian"

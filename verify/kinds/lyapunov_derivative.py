@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from _records import record
 from symbolic import Setting, SymbolicError
 from verify.formulas.tree import Comparison, Node
 from verify.judge.case import Case
@@ -22,7 +23,7 @@ _WEAK = {"<": "<=", ">": ">="}
 READ_AS_WEAK = "A strict inequality is read as a weak one, since both sides are equal at the equilibrium."
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class InLyapunovProof(Kind):
     """Here S is the solution, anywhere in the region with positive states, and S_star is the equilibrium."""
 
@@ -44,7 +45,7 @@ class InLyapunovProof(Kind):
         return Short(region, " in the stated region") if brief else region
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class LyapunovDerivative(InLyapunovProof):
     kind = "lyapunov_derivative"
     title = "step of a Lyapunov proof"

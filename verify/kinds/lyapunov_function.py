@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
+from _records import record
 from verify.formulas.tree import Call, Comparison, Node, Number
 from verify.judge.case import Case
 from verify.judge.decisions import settle
@@ -15,7 +16,7 @@ from verify.message import joined
 from verify.results import Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class LyapunovFunction(InLyapunovProof):
     kind = "lyapunov_function"
     title = "Lyapunov function"

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from _records import record
 from verify.formulas.tree import Name
 from verify.judge.case import Case
 from verify.judge.decisions import undecided
@@ -22,7 +23,7 @@ from verify.probes.parts import Part, agrees_with_any, printed_at
 from verify.results import Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class NextGeneration(Entrywise):
     kind = "next_generation"
     title = "next-generation matrix"

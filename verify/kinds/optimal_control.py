@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from sympy import Expr, Max, Min, S, Symbol
 
 import symbolic
+from _records import record
 from symbolic import OutOfReachError, Setting, factored
 from verify.formulas.tree import Call, Name, Neg, Node, Product, Sum, walk
 from verify.judge.case import Case
@@ -50,7 +51,7 @@ _NAMES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class OptimalControl(Kind):
     kind = "optimal_control"
     title = "optimality system"

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from sympy import S
 
+from _records import record
 from numeric import NumericError
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -28,7 +29,7 @@ PEAK = Parts(
 UNTIL = "the last time at which a peak is sought, as a number"
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Peak(Kind):
     kind = "peak"
     prints = "a table with `time`, `height` or both"

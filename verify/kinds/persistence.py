@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from verify.judge.case import Case
 from verify.judge.decisions import settle
 from verify.judge.keys import Word, key
@@ -15,7 +15,7 @@ from verify.judge.special_cases import sides_of_threshold
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Persistence(Kind):
     kind = "persistence"
     prints = '`"uniform"`: the infected states end above a level that is the same for all positive starting points'

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from symbolic import Decision, Setting
 from verify.judge.case import Case
 from verify.judge.decisions import settle
@@ -20,7 +20,7 @@ _OTHERWISE = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Portrait(Kind):
     kind = "portrait"
     title = "type of equilibrium"

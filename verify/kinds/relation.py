@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from sympy import Add, Expr, Symbol
 
+from _records import record
 from symbolic import Decision, Setting, SymbolicError, factored
 from verify.digits import Digits
 from verify.formulas.tree import And, Comparison, Node, Or, Sum, children
@@ -35,7 +36,7 @@ _TESTS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.
 FORMAL_RATE = "Here D is the formal rate, by the ordinary chain rule. That is not the fractional derivative, Dfrac."
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Relation(Kind):
     kind = "relation"
     title = "identity or inequality"

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from sympy import Expr, Rational, S
 
+from _records import record
 from symbolic import SymbolicError
 from verify.digits import Digits
 from verify.formulas.tree import Node
@@ -26,7 +27,7 @@ from verify.results import Difference, Finding, Verdict
 from verify.to_sympy import compare
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class ReproductionNumber(Entrywise):
     kind = "reproduction_number"
     prints = "a formula"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from symbolic import Decision, Setting
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -15,7 +15,7 @@ from verify.judge.phrases import Phrase, Printed
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class RouthHurwitz(Kind):
     kind = "routh_hurwitz"
     title = "Routh–Hurwitz conditions"

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from sympy import S
 
+from _records import record
 from symbolic import Coefficients
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -20,7 +20,7 @@ from verify.paper import PrintedModel, Scenario
 from verify.results import Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class RouthTable(Kind):
     kind = "routh_table"
     title = "Routh table"

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 
+from _records import record
 from symbolic import Setting
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -17,7 +17,7 @@ from verify.paper import PrintedModel, Scenario
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class SaddleNode(Kind):
     kind = "saddle_node"
     title = "saddle-node threshold"

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from sympy import S, Symbol, gamma
 
+from _records import record
 from symbolic import Decision, Weight
 from verify.formulas import to_text
 from verify.formulas.tree import Name, Neg, Node, Number, Sum, names
@@ -33,7 +34,7 @@ WEIGHTS = Parts(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Scheme(Kind):
     kind = "scheme"
     prints = "a predictor's weight, or a table of a corrector's"

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Symbol
 
+from _records import record
 from verify.formulas.tree import Call, Name, Node, Product
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries, unless_states_vary
@@ -18,7 +19,7 @@ from verify.probes.parts import Part
 from verify.results import Finding, Verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Sensitivity(Entrywise):
     kind = "sensitivity"
     title = "sensitivity index"

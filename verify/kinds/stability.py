@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from sympy import S
 
+from _records import record
 from symbolic import Decision, Setting, SymbolicError
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -22,7 +22,7 @@ from verify.results import Finding
 from verify.to_sympy import all_of, compare
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Stability(Kind):
     kind = "stability"
     prints = '`"stable"` or `"unstable"`; a global claim may hold only in `region`, a list of conditions'

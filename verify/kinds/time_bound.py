@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 
 from sympy import Symbol
 
+from _records import record
 from symbolic import Decision, Setting
 from verify.formulas.tree import Node
 from verify.judge.case import Case
@@ -21,7 +21,7 @@ _WORDS = {"<=": " is at most ", "=": " is ", ">=": " is at least "}
 _DECAY = NewName("a decaying function", 'a name for the function, such as "E"')
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class TimeBound(Kind):
     kind = "time_bound"
     title = "bound in time"

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from sympy import Expr, Interval, S, Symbol, true
 
+from _records import record
 from numeric import NumericError
 from verify.formulas import parse_formula
 from verify.formulas.tree import Node
@@ -33,7 +34,7 @@ from verify.to_sympy import compare, constant
 DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Trajectory(Kind):
     kind = "trajectory"
     prints = 'at a `time` that is a number or `"infinity"`, a table of numbers by state; or with `of`, a number'

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from verify.formulas.tree import Name, Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries, unless_states_vary
@@ -21,7 +21,7 @@ from verify.probes.parts import Part
 from verify.results import Finding
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Value(Entrywise):
     kind = "value"
     title = "computed number"

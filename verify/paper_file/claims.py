@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import ChainMap
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from _records import record
 from verify import limits
 from verify.judge.keys import ByName, ByState, Fault, Key, ListOf, NewName, Shape, Single
 from verify.judge.kind import Kind
@@ -28,7 +28,7 @@ SHARED = {
 """The keys that every kind takes, besides those of `ClaimTable`."""
 
 
-@dataclass(frozen=True)
+@record
 class Setting:
     """What claims refer to. The lists of names also have those that were too faulty to read."""
 

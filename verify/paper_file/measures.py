@@ -8,10 +8,10 @@ from __future__ import annotations
 import decimal
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial, reduce
 
+from _records import record
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas.arithmetic import Arithmetic
@@ -23,7 +23,7 @@ _HUGE = 1e30
 _CHECK = "check it against the paper"
 
 
-@dataclass(frozen=True)
+@record
 class Measure:
     size: int = 1
     depth: int = 0

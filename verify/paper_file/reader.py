@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn, TypeVar
 
 from pydantic import ValidationError
 
+from _records import record
 from verify import limits
 from verify.errors import FormulaError, InputError, Problem
 from verify.formulas import parse_formula, parse_name, tree
@@ -23,7 +23,7 @@ from verify.paper_file.tables import Table
 T = TypeVar("T", bound=Table)
 
 
-@dataclass(frozen=True)
+@record
 class Written:
     """A formula with its place in the file. ``node`` is None where it could not be read, which has been reported."""
 

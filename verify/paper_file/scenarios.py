@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from _records import record
 from verify import limits
 from verify.formulas import to_text
 from verify.formulas.tree import Node
@@ -22,7 +23,7 @@ from verify.paper_file.scopes import DEFINITION, ORDER, PARAMETER, STATE, UNDEFI
 from verify.paper_file.tables import ScenarioTable
 
 
-@dataclass(frozen=True)
+@record
 class Constant:
     node: Node
     value: Fraction

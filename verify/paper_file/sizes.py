@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from verify import limits
 from verify.paper_file.places import Path, keyword
 from verify.paper_file.reader import Reader
@@ -19,7 +19,7 @@ _PROSE = ("id", "where", "quote", "note")
 _SYMBOL = re.compile(r"[A-Za-z0-9_.]+|\S")
 
 
-@dataclass(frozen=True)
+@record
 class _Sized:
     symbols: int
     links: Mapping[str, list[str]]

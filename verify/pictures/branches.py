@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Symbol
 
+from _records import record
 from symbolic import Model, SymbolicError
 from verify.formulas.occurrences import symbols_in
 from verify.message import Message, formula
@@ -25,7 +25,7 @@ _LINES: dict[bool, dict[str, Any]] = {True: canvas.series(0), False: canvas.seri
 _HERE: dict[str, Any] = {"color": canvas.INK, "linestyle": (0, (1, 2)), "linewidth": 1.1, "marker": "D"}
 
 
-@dataclass(frozen=True)
+@record
 class Sweep:
     """The model with every value put in but one parameter's."""
 
@@ -46,7 +46,7 @@ class Sweep:
         return np.take_along_axis(found[:, 0], ranks, 0), np.take_along_axis((sides >= 0).all(axis=2), ranks, 0)
 
 
-@dataclass(frozen=True)
+@record
 class Diagram:
     pieces: list[tuple[bool, Any, Any]]
     """Stretches of a branch: whether it is stable, its R₀ and its infected total."""

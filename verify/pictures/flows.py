@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from sympy import Add, Expr, Symbol
 
+from _records import record
 from symbolic import Fault, Flow, Model, SymbolicError, factored
 from verify.judge.messages import equated, term
 from verify.message import Message, formula, joined
@@ -26,7 +27,7 @@ _BEARINGS = tuple(np.exp(1j * np.pi / 4 * np.array([6, 2, 4, 0, 7, 5, 1, 3])))
 """Where an arrow from or to the outside may point, from the likeliest: down, up, left, right, and the diagonals."""
 
 
-@dataclass(frozen=True)
+@record
 class Arrow:
     source: Symbol | None
     target: Symbol | None

@@ -7,19 +7,19 @@ angle απ/2, and Caputo–Fabrizio with π/2.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
 
+from _records import record
 from symbolic import Model
 from verify.pictures.picture import PictureError
 
 NEGLIGIBLE = 1e-10
 
 
-@dataclass(frozen=True)
+@record
 class Region:
     angle: float
     memory: float = 0.0

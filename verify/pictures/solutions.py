@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from sympy import Expr, Symbol
 
 import numeric
+from _records import record
 from verify.digits import Digits
 from verify.judge.problem import Problem
 from verify.message import Message, joined, listed
@@ -28,7 +28,7 @@ MOST_STEPS = 400
 _PRINTED: dict[str, Any] = {"color": canvas.INK, "linestyle": (0, (1, 2)), "linewidth": 1.1}
 
 
-@dataclass(frozen=True)
+@record
 class Curves:
     states: Sequence[Symbol]
     runs: Mapping[str, tuple[Any, Any]]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
+from _records import record
 from symbolic import Model
 from verify.errors import FormulaError
 from verify.findings import scenario_readings
@@ -31,7 +32,7 @@ Values = Mapping[Any, Any]
 """Numbers, or formulas of numbers as text, by symbol or by name."""
 
 
-@dataclass(frozen=True)
+@record
 class Subject:
     model: Model
     paper: Paper | None = None

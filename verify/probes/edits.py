@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
+from _records import record
 from verify.formulas.tree import (
     DERIVATIVES,
     And,
@@ -41,7 +42,7 @@ MOST_BRACKETED = 4
 Path = tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Family:
     path: Path
     template: Node
@@ -49,7 +50,7 @@ class Family:
     fillers: Sequence[Node] = (HOLE,)
 
 
-@dataclass(frozen=True)
+@record
 class Vocabulary:
     """What may be put into a formula: the paper's own names, brackets and products."""
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from _records import record
 from symbolic import SymbolicError
 from verify.errors import FormulaError
 from verify.formulas import from_sympy
@@ -72,7 +72,7 @@ class Facts:
                 yield _radius(_generation(F - moved, V - moved))
 
 
-@dataclass(frozen=True)
+@record
 class Split:
     infected: Sequence[str]
     """With the states that feed those that the paper names."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from _records import record
 from verify.digits import Digits
 from verify.formulas.tree import And, Comparison, Node
 from verify.paper import Claim
@@ -19,7 +19,7 @@ HOLDS, UNKNOWN, FAILS = 1, 0, -1
 RELATIVE, ABSOLUTE = 1e-7, 1e-12
 
 
-@dataclass(frozen=True)
+@record
 class Part:
     """One entry of a claim, or one equality in it."""
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+
+from _records import record
 
 Span = tuple[int, int]
 
@@ -19,7 +20,7 @@ _BREAKS = frozenset(["=", "+", "-", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", 
 _LONGEST_PIECE = 50
 
 
-@dataclass(frozen=True)
+@record
 class Row:
     span: Span
     left: list[Span]

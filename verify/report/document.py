@@ -6,35 +6,36 @@ A `str` is always plain text. Only the writers make markup, so that is where a p
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 
+from _records import record
 
-@dataclass(frozen=True)
+
+@record
 class Math:
     latex: str
     """Made from formula trees alone. A marked part is ``\\boxed``."""
     plain: str
 
 
-@dataclass(frozen=True)
+@record
 class Code:
     text: str
 
 
-@dataclass(frozen=True)
+@record
 class Strong:
     text: Text
 
 
-@dataclass(frozen=True)
+@record
 class Link:
     text: Text
     target: str
     """A URL that is already percent-encoded."""
 
 
-@dataclass(frozen=True)
+@record
 class Badge:
     """A verdict or a severity. The label says it all, and ``kind`` only adds a shape and a colour."""
 
@@ -46,56 +47,56 @@ Inline = str | Math | Code | Strong | Link | Badge
 Text = Inline | Sequence["Text"]
 
 
-@dataclass(frozen=True)
+@record
 class Paragraph:
     text: Text
     style: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Notice:
     text: Text
     urgent: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Bullets:
     items: Sequence[Text]
 
 
-@dataclass(frozen=True)
+@record
 class Facts:
     pairs: Sequence[tuple[str, Text]]
     style: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     head: Sequence[Text]
     rows: Sequence[Sequence[Text]]
     style: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Display:
     lines: Sequence[Math]
 
 
-@dataclass(frozen=True)
+@record
 class Contrast:
     """What is printed, beside what it should be."""
 
     sides: Sequence[tuple[str, Text]]
 
 
-@dataclass(frozen=True)
+@record
 class Figure:
     title: str
     caption: Text
     svg: str
 
 
-@dataclass(frozen=True)
+@record
 class Clipping:
     """A piece of a printed page."""
 
@@ -105,7 +106,7 @@ class Clipping:
     """In CSS pixels."""
 
 
-@dataclass(frozen=True)
+@record
 class Fold:
     """Detail that a reader may skip."""
 
@@ -114,7 +115,7 @@ class Fold:
     shut: bool = True
 
 
-@dataclass(frozen=True)
+@record
 class Entry:
     """One of a long list, with a link of its own."""
 
@@ -123,7 +124,7 @@ class Entry:
     blocks: Sequence[Block]
 
 
-@dataclass(frozen=True)
+@record
 class Section:
     title: Text
     anchor: str
@@ -131,7 +132,7 @@ class Section:
     style: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Filter:
     """Sections, of which a reader may pick one to see."""
 
@@ -139,7 +140,7 @@ class Filter:
     sections: Sequence[Section]
 
 
-@dataclass(frozen=True)
+@record
 class Mark:
     """How a statement of a manuscript fared."""
 
@@ -148,14 +149,14 @@ class Mark:
     target: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Aside:
     kind: str
     heading: Text
     text: Text
 
 
-@dataclass(frozen=True)
+@record
 class Piece:
     """Of a manuscript: words, or the author's own LaTeX."""
 
@@ -166,19 +167,19 @@ class Piece:
     notes: Sequence[Aside] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Equation:
     left: Sequence[Piece]
     right: Sequence[Piece]
     number: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Equations:
     rows: Sequence[Equation]
 
 
-@dataclass(frozen=True)
+@record
 class Passage:
     role: str
     label: str
@@ -187,24 +188,24 @@ class Passage:
     level: int = 0
 
 
-@dataclass(frozen=True)
+@record
 class Grid:
     rows: Sequence[Sequence[tuple[Passage, int]]]
     """Each cell with the columns that it spans."""
 
 
-@dataclass(frozen=True)
+@record
 class Manuscript:
     passages: Sequence[Passage | Grid]
 
 
-@dataclass(frozen=True)
+@record
 class Legend:
     entries: Sequence[tuple[str, str, int]]
     """The kind of each mark, its label and its count."""
 
 
-@dataclass(frozen=True)
+@record
 class Strip:
     ticks: Sequence[Mark]
     key: Legend
@@ -216,7 +217,7 @@ Container = Fold | Entry | Section | Filter
 Block = Paragraph | Notice | Bullets | Facts | Table | Display | Contrast | Figure | Container | Marking
 
 
-@dataclass(frozen=True)
+@record
 class Document:
     kind: str
     """Such as ``Audit report``."""

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
+from _records import record
 from verify.errors import Problem
 from verify.provenance import Source
 from verify.report.as_json import Json, place
@@ -25,7 +26,7 @@ _RULES = {
 _RULES["omission"] = ("warning", _RULES["omission"][1])
 
 
-@dataclass(frozen=True)
+@record
 class Annotation:
     rule: str
     file: str

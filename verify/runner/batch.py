@@ -12,6 +12,7 @@ from functools import partial
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from _records import record
 from verify.errors import InputError
 from verify.paper import Paper
 from verify.results import Audit
@@ -32,7 +33,7 @@ _AHEAD = 8
 """Papers in hand for each job, so that one slow paper does not idle the others."""
 
 
-@dataclass(frozen=True)
+@record
 class Result:
     """All that the commands need of an audit, as plain data."""
 
@@ -46,7 +47,7 @@ class Result:
     """See `verify.report.patches`."""
 
 
-@dataclass(frozen=True)
+@record
 class Entry:
     """How one file fared."""
 
@@ -95,7 +96,7 @@ def _patch(audit: Audit, run: Runner) -> dict[str, Any]:
         return {"files": {}, "mended": [], "left": {erratum.id: error.reason for erratum in audit.errata}}
 
 
-@dataclass(frozen=True)
+@record
 class _Ticket:
     source: str
     unchanged: bool = False

@@ -7,9 +7,10 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
+from _records import record
 from verify.runner.forks import may_fork
 from verify.runner.second_worker import Pair
 from verify.runner.worker import Worker
@@ -34,7 +35,7 @@ def _close_idle() -> None:
         worker.close()
 
 
-@dataclass(frozen=True)
+@record
 class _Clock:
     worker: Worker
     seconds: float

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 import tomllib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from _records import record
 from verify.errors import InputError, Problem
 from verify.importers import DRAFTED
 from verify.paper import Paper
@@ -27,7 +27,7 @@ Source = str | os.PathLike[str]
 _NOT_PAPERS = ("pyproject.toml", "readme.md")
 
 
-@dataclass(frozen=True)
+@record
 class Found:
     files: tuple[Source, ...]
     left_out: int = 0

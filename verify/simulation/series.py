@@ -6,12 +6,12 @@ import csv
 import io
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import mpmath
 
 import numeric
+from _records import record
 from verify.digits import decimal
 from verify.judge.problem import Problem, fraction
 from verify.simulation.setup import SimulationError
@@ -20,7 +20,7 @@ TIME_DIGITS = 15
 LOGARITHMIC_DIGITS = 6
 
 
-@dataclass(frozen=True)
+@record
 class Series:
     """One problem's solution."""
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from sympy import Expr
 
+from _records import record
 from verify.errors import EpierrataError, FormulaError
 from verify.findings import scenario_readings
 from verify.formulas import Node, parse_formula, parse_name, to_text
@@ -28,7 +29,7 @@ class SimulationError(EpierrataError):
     """A simulation that cannot be set up from what was given."""
 
 
-@dataclass(frozen=True)
+@record
 class Simulation:
     paper: Paper
     scenario: str | None

@@ -9,10 +9,11 @@ Both hold at one common Caputo order, for the steps that allow one. Persistence 
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Add, Expr, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._algebra.matrices import leading_minors, mapped, negated
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO
@@ -48,7 +49,7 @@ def has_one_order(context: Context) -> bool:
     return dynamics.lag is None and (orders == {1} or (len(orders) == 1 and dynamics.derivative == "caputo"))
 
 
-@dataclass(frozen=True)
+@record
 class Ceiling:
     """A total falls wherever ``size`` > ``gain``, so its members are bounded in the end, whatever the start.
 
@@ -71,7 +72,7 @@ class Ceiling:
         yield Either((plain, known.holds(Sign(rate, NEGATIVE), Sign(excess, POSITIVE))))
 
 
-@dataclass(frozen=True)
+@record
 class Bounds:
     """Solutions stay in a polyhedron, and end in one compact part of it on which the field is smooth."""
 
@@ -112,7 +113,7 @@ class Bounds:
         require(bounded == known.rates.keys(), "the solutions were not proved to be bounded")
 
 
-@dataclass(frozen=True)
+@record
 class Invasion:
     """Some infected states persist uniformly: they end above a positive level that is the same for all starts.
 
@@ -154,7 +155,7 @@ class Invasion:
         return replace(known.knowing(Sign(Add(*self.block), POSITIVE)), starts=None)
 
 
-@dataclass(frozen=True)
+@record
 class Attracts:
     """Each such equilibrium is stable among the non-negative starts that meet these conditions, and attracts them all.
 
@@ -171,7 +172,7 @@ class Attracts:
         return replace(known, starts=self.starts)
 
 
-@dataclass(frozen=True)
+@record
 class OnlyLimitSet(Theorem):
     name = "the equilibrium is the only limit set"
     concludes = Attracts
@@ -206,7 +207,7 @@ class OnlyLimitSet(Theorem):
         require(not last.rates)
 
 
-@dataclass(frozen=True)
+@record
 class Cases(Theorem):
     """A rate that may be zero changes the model's form, and with it the Lyapunov function."""
 
@@ -221,7 +222,7 @@ class Cases(Theorem):
         )
 
 
-@dataclass(frozen=True)
+@record
 class FromAttraction(Theorem):
     """It is locally asymptotically stable, if the starts that it attracts include all near it with its totals."""
 
@@ -243,7 +244,7 @@ class FromAttraction(Theorem):
         yield Attracts(statement.context, statement.at, self.starts)
 
 
-@dataclass(frozen=True)
+@record
 class Persists:
     """From the starts that meet these conditions, these states end above a level that is the same for all of them."""
 
@@ -256,7 +257,7 @@ class Persists:
         return replace(LimitSet.of(self.context, None, {}), starts=self.starts)
 
 
-@dataclass(frozen=True)
+@record
 class UniformPersistence(Theorem):
     name = "uniform persistence"
     concludes = Persists

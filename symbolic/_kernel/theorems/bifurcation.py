@@ -8,11 +8,12 @@ branch leaves toward R₀ > 1 if a < 0, and toward R₀ < 1 if a > 0. Only equil
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, S
 
+from _records import record
 from symbolic._algebra.expressions import derivative, is_undefined, substitute, substitution, symbols_of
 from symbolic._algebra.matrices import (
     block_indices,
@@ -35,7 +36,7 @@ from symbolic._kernel.theorems.linearisation import Stability, StableBlocks
 from symbolic._kernel.theorems.matrices import shifted
 
 
-@dataclass(frozen=True)
+@record
 class Crossing:
     """One block of K reaching spectral radius 1."""
 
@@ -108,7 +109,7 @@ def _only_crossing(context: Context) -> Crossing:
     return found[0]
 
 
-@dataclass(frozen=True)
+@record
 class Bifurcates:
     """Wherever R₀ = 1, the endemic branch leaves toward R₀ > 1, or toward R₀ < 1."""
 
@@ -116,7 +117,7 @@ class Bifurcates:
     forward: bool
 
 
-@dataclass(frozen=True)
+@record
 class CentreManifold(Theorem):
     name = "the sign of the centre-manifold coefficient"
     concludes = Bifurcates
@@ -128,7 +129,7 @@ class CentreManifold(Theorem):
         return at_threshold.statements([*crossing.regular, direction], DISEASE_FREE)
 
 
-@dataclass(frozen=True)
+@record
 class UpToThreshold(Theorem):
     """The disease-free point is stable among non-negative starts at R₀ = 1 too, if the bifurcation is forward there
     and the uninfected states are stable. On the centre manifold u′ = au²/2 + O(u³), and u = v·x is never negative.

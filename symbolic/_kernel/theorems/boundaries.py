@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from sympy import Expr, Symbol
 
+from _records import record
 from symbolic._algebra.signs import NEGATIVE, POSITIVE, ZERO
 from symbolic._analysis.boundaries import invasion_split
 from symbolic._analysis.next_generation import Split
@@ -31,7 +30,7 @@ def requirements(context: Context) -> list[tuple[str, Condition]]:
     return [(fault, need.mapped(put)) for fault, need in needs]
 
 
-@dataclass(frozen=True)
+@record
 class GivenPoint:
     """The given point is always, or else never, an equilibrium whose coordinates are positive unless given as 0."""
 
@@ -39,7 +38,7 @@ class GivenPoint:
     exists: bool
 
 
-@dataclass(frozen=True)
+@record
 class Coordinates(Theorem):
     name = "the signs of the coordinates, and substitution in the equations"
     concludes = GivenPoint
@@ -56,7 +55,7 @@ class Coordinates(Theorem):
             yield restless.concluding(FALSE) if self.inadmissible else restless
 
 
-@dataclass(frozen=True)
+@record
 class InvasionNumber:
     """The formula is above, at or below 1 as the invaders' own block of the Jacobian grows, is critical or decays."""
 
@@ -66,7 +65,7 @@ class InvasionNumber:
     formula: Expr
 
 
-@dataclass(frozen=True)
+@record
 class Invasion(Theorem):
     """For a valid split of that block, ρ(FV⁻¹) is such a threshold [DriesscheWatmough2002]."""
 

@@ -7,11 +7,12 @@ Below order 1 the two differ. But if V is convex on a convex set that the soluti
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from sympy import Abs, Add, Dummy, Expr, Max, Min, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import derivative, substitute, symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, ZERO
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
@@ -21,7 +22,7 @@ from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.limit_sets import moving
 
 
-@dataclass(frozen=True)
+@record
 class ChainRuleBound:
     """Along every solution whose states are positive and in range, ∇V·f − ᶜDᵅV has these signs."""
 
@@ -64,7 +65,7 @@ class ChainRuleBound:
         return context.statements((own.mapped(lambda expr: substitute(expr, earlier)) for own in conditions), self.at)
 
 
-@dataclass(frozen=True)
+@record
 class Convexity(Theorem):
     """The Hessian is zero outside some diagonal blocks, and each of those is semidefinite."""
 

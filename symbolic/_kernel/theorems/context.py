@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from sympy import Abs, Expr, Function, Interval, Symbol, exp, gamma, log
 
+from _records import record
 from symbolic._algebra.expressions import Point, in_order, subexpressions, substitution, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import FROM_ZERO, POSITIVE, REALS
@@ -18,7 +19,7 @@ from symbolic._kernel.conditions import TRUE, Condition, Sign, all_of, any_of, b
 from symbolic._kernel.statement import Statement, meets, membership
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Context:
     """A model, with some conditions assumed and some values fixed."""
 

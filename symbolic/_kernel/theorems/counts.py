@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from typing import ClassVar
 
 from sympy import Add, Dummy, Expr, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, substitution
 from symbolic._algebra.matrices import blocks, determinant, negated
 from symbolic._algebra.signs import (
@@ -40,14 +40,14 @@ from symbolic._kernel.theorems.limit_sets import all_positive, moving
 from symbolic._kernel.theorems.premises import Either
 
 
-@dataclass(frozen=True)
+@record
 class Count:
     context: Context
     least: int
     most: int | None
 
 
-@dataclass(frozen=True)
+@record
 class Branch(Value):
     """The points with these coordinates, at the roots t > 0 of a polynomial. A closed form has the polynomial t − 1."""
 
@@ -111,7 +111,7 @@ class Branch(Value):
         return [Sign(put(self.t), POSITIVE), *(Sign(put(equation), ZERO) for equation in equations)]
 
 
-@dataclass(frozen=True)
+@record
 class Roots:
     """At least, or at most, this many of a branch's points are endemic equilibria."""
 
@@ -133,7 +133,7 @@ class RootCount(Theorem):
         yield from self.needs(statement.branch)
 
 
-@dataclass(frozen=True)
+@record
 class NoRoot(RootCount):
     name = "no root gives a non-negative point"
     proves = (0, False)
@@ -142,7 +142,7 @@ class NoRoot(RootCount):
         yield branch.lemma(FALSE, *branch.non_negative, branch.present, Sign(branch.value(branch.t), ZERO))
 
 
-@dataclass(frozen=True)
+@record
 class SignChange(RootCount):
     name = "the intermediate value theorem"
     proves = (1, True)
@@ -167,7 +167,7 @@ class SignChange(RootCount):
         yield from branch.admissible(Sign(t - low, POSITIVE), *([] if high is None else [Sign(high - t, POSITIVE)]))
 
 
-@dataclass(frozen=True)
+@record
 class TwoRoots(RootCount):
     name = "a quadratic with two positive roots"
     proves = (2, True)
@@ -179,7 +179,7 @@ class TwoRoots(RootCount):
         yield from branch.admissible()
 
 
-@dataclass(frozen=True)
+@record
 class Degree(RootCount):
     name = "a quadratic has at most two roots"
     proves = (2, False)
@@ -189,7 +189,7 @@ class Degree(RootCount):
         yield branch.lemma(any_of(Sign(c, NON_ZERO) for c in branch.coefficients))
 
 
-@dataclass(frozen=True)
+@record
 class Descartes(RootCount):
     name = "Descartes' rule of signs"
     proves = (1, False)
@@ -204,7 +204,7 @@ class Descartes(RootCount):
         yield branch.lemma(all_of([any_of(Sign(c, NON_ZERO) for c in terms), any_of(patterns)]))
 
 
-@dataclass(frozen=True)
+@record
 class NoSecondRoot(RootCount):
     name = "no two roots both give non-negative points"
     proves = (1, False)
@@ -215,7 +215,7 @@ class NoSecondRoot(RootCount):
         yield branch.lemma(FALSE, *first, *(part.mapped(move) for part in first))
 
 
-@dataclass(frozen=True)
+@record
 class ClosingPolynomials(Theorem):
     name = "the signs of the polynomial that closes the equilibrium equations"
     concludes = Count
@@ -246,7 +246,7 @@ def _none_is_lost(branches: Sequence[Branch]) -> Iterator[Statement]:
         yield Statement.of(need, statement.given, ranges, statement.unknowns, statement.forces)
 
 
-@dataclass(frozen=True)
+@record
 class Listing(Theorem):
     """At given values, the equations' solutions are listed, and each meets the other conditions or does not."""
 
@@ -276,7 +276,7 @@ def positive_starts(context: Context) -> tuple[Condition, ...]:
     return tuple(Sign(z, POSITIVE) for z in moving(context.dynamics).values())
 
 
-@dataclass(frozen=True)
+@record
 class Index(Theorem):
     """Where infection persists, its solutions have an attractor with the fixed-point index 1, so there is an endemic
     equilibrium [Zhao2003]. If each is positive and has det(−J) > 0, each has the index 1, so there is only one."""
@@ -295,7 +295,7 @@ class Index(Theorem):
             yield from context.statements(indices, ENDEMIC)
 
 
-@dataclass(frozen=True)
+@record
 class OnlyAttractor(Theorem):
     """A positive equilibrium that attracts all positive starts leaves room for no other."""
 

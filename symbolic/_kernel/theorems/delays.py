@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Add, Dummy, Expr, S
 
+from _records import record
 from symbolic._algebra.expressions import is_undefined
 from symbolic._algebra.matrices import mapped
 from symbolic._algebra.reals import Reals
@@ -30,7 +31,7 @@ def delayed_blocks(dynamics: Dynamics, at: str) -> list[QuasiPolynomial]:
     return quasi_polynomials(*rows)
 
 
-@dataclass(frozen=True)
+@record
 class NoneGrows(Condition):
     """No characteristic root has a positive real part, or with ``stable`` false, one has. None may be on the axis."""
 
@@ -67,7 +68,7 @@ class DelayTheorem(Theorem):
         yield from context.definedness(entries, at)
 
 
-@dataclass(frozen=True)
+@record
 class CountedCrossings(DelayTheorem):
     name = "counting the roots that have crossed the imaginary axis"
 
@@ -75,7 +76,7 @@ class CountedCrossings(DelayTheorem):
         yield statement.context.statement(NoneGrows(tuple(blocks), delay, statement.stable), statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class RealRootGrows(DelayTheorem):
     """A characteristic function that is negative at 0 has a positive root, since it grows without bound."""
 
@@ -87,7 +88,7 @@ class RealRootGrows(DelayTheorem):
         yield statement.context.statement(any_of(at_zero), statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class NoCrossing(DelayTheorem):
     """The roots lie to the left without delay, and no delay puts one on the imaginary axis [CookeDriessche1986]."""
 

@@ -7,12 +7,12 @@ state is bounded, and the interval Newton method finds every root below the boun
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 from sympy import Add, Expr, Mul, Rational, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._algebra.newton import isolated_roots
 from symbolic._algebra.polynomials import factored
@@ -26,7 +26,7 @@ from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.counts import Count
 
 
-@dataclass(frozen=True)
+@record
 class Reduction(Value, Sealed):
     context: Context
     kept: Symbol
@@ -88,7 +88,7 @@ class Reduction(Value, Sealed):
         return [point for point in self.points if all_of(wanted).holds(Reals({**context.values, **point}))]
 
 
-@dataclass(frozen=True)
+@record
 class IntervalNewton(Theorem):
     name = "the interval Newton method"
     reduction: Reduction
@@ -110,7 +110,7 @@ class AtEachRoot(IntervalNewton):
             require(rest.symbols() <= whole.keys() and not fails_at(rest, frozenset(whole.items())))
 
 
-@dataclass(frozen=True)
+@record
 class AtOne:
     """Some endemic equilibrium meets the condition."""
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from sympy import Add, Expr, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._dynamics import DISEASE_FREE
@@ -23,7 +22,7 @@ def resolved(coordinates: Point) -> dict[Symbol, Expr]:
     return point
 
 
-@dataclass(frozen=True)
+@record
 class OneFits:
     """Wherever there is such an equilibrium, and these coordinates are defined, there is one that has them."""
 
@@ -32,7 +31,7 @@ class OneFits:
     coordinates: tuple[tuple[Symbol, Expr], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Substitution(Theorem):
     name = "substitution in the equations"
     concludes = OneFits

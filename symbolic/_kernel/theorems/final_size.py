@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, S, Symbol, exp, log
 
+from _records import record
 from symbolic._algebra.expressions import derivative, substitute, symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO
 from symbolic._dynamics import Dynamics
@@ -51,7 +52,7 @@ def dies_out(dynamics: Dynamics, susceptible: Symbol) -> Condition:
     return all_of([*gains, Sign(Add(rates[susceptible], *new), NON_POSITIVE), dynamics.split.validity()])
 
 
-@dataclass(frozen=True)
+@record
 class AtTheEnd:
     """The gap is zero for every epidemic: a solution that starts with susceptibles, and loses some of them."""
 
@@ -87,7 +88,7 @@ class AtTheEnd:
         return substitute(self.gap, {final[state]: value for state, value in ends.items()})
 
 
-@dataclass(frozen=True)
+@record
 class FirstIntegral(Theorem):
     name = "a first integral, once the infection has died out"
     concludes = AtTheEnd

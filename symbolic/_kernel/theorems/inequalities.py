@@ -5,10 +5,11 @@ The states stand for the equilibrium, and the solution has positive symbols of i
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Add, Dummy, Expr, Mul, S, Symbol, log
 
+from _records import record
 from symbolic._algebra.expressions import derivative, subexpressions, substitution
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO
 from symbolic._analysis.terms import monomials
@@ -27,7 +28,7 @@ def _are_free(context: Context, solution: Solution) -> bool:
     return apart and len(set(own.values())) == len(solution) and own.keys() <= set(dynamics.states)
 
 
-@dataclass(frozen=True)
+@record
 class Vanishes:
     """At each such equilibrium, the expression is zero wherever it is defined."""
 
@@ -36,7 +37,7 @@ class Vanishes:
     expr: Expr
 
 
-@dataclass(frozen=True)
+@record
 class FreeLogarithms(Theorem):
     """With the logarithm of each positive factor as a symbol. An identity for all their positive values is one for all
     real values, if it is rational in them."""
@@ -62,7 +63,7 @@ class FreeLogarithms(Theorem):
         yield context.statement(Sign(plain, ZERO), statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class NotPositive:
     """At each such equilibrium, the expression is at most zero wherever it is defined."""
 
@@ -71,7 +72,7 @@ class NotPositive:
     expr: Expr
 
 
-@dataclass(frozen=True)
+@record
 class Monomials(Theorem):
     """Σ aₘm(y) + Σ cᵢ log yᵢ, over monomials m in y = x/x*, is Σ aₘ(m − 1 − log m) if it has a double zero at y = 1,
     and m − 1 ≥ log m. A term with a state that may be zero at the equilibrium need only have the right sign."""
@@ -99,7 +100,7 @@ class Monomials(Theorem):
         return statement.context.statements(needs, statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class Bracket(Theorem):
     """The expression is a multiple of n − Σ wᵢtᵢ + Σ kⱼ log uⱼ with n ≤ Σ wᵢ. Each tᵢ ≥ 1 + log tᵢ, so that is at most
     zero if Π uⱼ^kⱼ ≤ Π tᵢ^wᵢ."""
@@ -124,7 +125,7 @@ class Bracket(Theorem):
         return statement.context.statements(needs, statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class Directly(Theorem):
     name = "exact elimination"
     concludes = NotPositive
@@ -133,7 +134,7 @@ class Directly(Theorem):
         yield statement.context.statement(Sign(statement.expr, NON_POSITIVE), statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class Termwise(Theorem):
     name = "no term is positive"
     concludes = NotPositive
@@ -142,7 +143,7 @@ class Termwise(Theorem):
         return (replace(statement, expr=term) for term in Add.make_args(statement.expr))
 
 
-@dataclass(frozen=True)
+@record
 class Least:
     """The function is greater than at the equilibrium wherever one of these states differs from there."""
 
@@ -152,7 +153,7 @@ class Least:
     solution: Solution
 
 
-@dataclass(frozen=True)
+@record
 class Rays(Theorem):
     """A segment between two points of a region may leave it, so nothing is assumed of the solution."""
 

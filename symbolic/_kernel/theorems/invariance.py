@@ -10,10 +10,10 @@ solutions jump at the start.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from sympy import Abs, Add, Expr
 
+from _records import record
 from symbolic._algebra.expressions import Point, subexpressions, substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO
 from symbolic._analysis.terms import monomials
@@ -61,7 +61,7 @@ def off_face(context: Context, face: Sign, region: Sequence[Sign]) -> Statement:
     return context.assuming(*on_face(context, face, region)).statement(FALSE)
 
 
-@dataclass(frozen=True)
+@record
 class Invariant:
     """No solution leaves the region, if it starts there with non-negative states that meet the context's conditions."""
 
@@ -69,7 +69,7 @@ class Invariant:
     region: tuple[Condition, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Nagumo(Theorem):
     name = "the field points outward on no face"
     concludes = Invariant

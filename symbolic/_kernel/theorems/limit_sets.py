@@ -16,11 +16,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from sympy import Abs, Add, Dummy, Expr, Max, Min, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import Point, derivative, subexpressions, substitution, symbols_of
 from symbolic._algebra.polynomials import factored
 from symbolic._algebra.signs import (
@@ -77,7 +78,7 @@ def links(ring: Sequence[Symbol]) -> Iterator[tuple[Symbol, Symbol]]:
     return ((source, z) for source, z in zip(ring, (*ring[1:], ring[0]), strict=True) if source != z)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class LimitSet:
     """Its coordinates are states, or totals of them, and none is negative."""
 
@@ -181,7 +182,7 @@ def following(steps: Iterable[Step], known: LimitSet) -> Generator[Hashable, Non
     return known
 
 
-@dataclass(frozen=True)
+@record
 class Total(Step):
     """A total takes the place of one of its members as a coordinate. If ``conserved``, it is that of the centre."""
 
@@ -213,7 +214,7 @@ class Total(Step):
         return known.with_values({self.member: value}, known.rates)
 
 
-@dataclass(frozen=True)
+@record
 class Pin(Step):
     """A coordinate that falls wherever it is above the centre, and rises wherever it is below, is at the centre."""
 
@@ -229,7 +230,7 @@ class Pin(Step):
         return known.pinning([self.coordinate])
 
 
-@dataclass(frozen=True)
+@record
 class Settle(Step):
     """Coordinates that obey a stable linear system of their own are at the centre: it has no other bounded solution."""
 
@@ -248,7 +249,7 @@ class Settle(Step):
         return known.pinning(self.coordinates)
 
 
-@dataclass(frozen=True)
+@record
 class Below(Step):
     """Linear functions are all at most zero, if the first to have their greatest value falls where that is positive.
 
@@ -274,7 +275,7 @@ class Below(Step):
         return replace(known.knowing(*(Sign(gap, NON_POSITIVE) for gap in self.gaps)), starts=None)
 
 
-@dataclass(frozen=True)
+@record
 class Positive(Step):
     """Coordinates are positive if at each point some of them are, and a zero one then rises.
 
@@ -296,7 +297,7 @@ class Positive(Step):
         return replace(known, positive=known.positive.union(self.ring), starts=None)
 
 
-@dataclass(frozen=True)
+@record
 class Dulac(Step):
     """Two coordinates that move on their own, in a convex set on which div(Bf) < 0 and every rest point has det > 0.
 

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from sympy import Add, Expr, Interval, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import is_undefined, symbols_of
 from symbolic._algebra.matrices import Rows, block_indices, blocks, determinant, leading_minors, negated, principal
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO
@@ -43,7 +44,7 @@ def with_total(rows: Rows, weights: Sequence[Expr], member: int) -> Rows:
     )
 
 
-@dataclass(frozen=True)
+@record
 class Stability(Value):
     """Each such equilibrium is locally asymptotically stable, or is unstable, at every order in question."""
 
@@ -129,7 +130,7 @@ class Stability(Value):
         return self.context.definedness([*entries, self.context.dynamics.normalisation], self.at)
 
 
-@dataclass(frozen=True)
+@record
 class Eigenvalues(Theorem):
     name = "the criterion of the derivative, on the eigenvalues themselves"
     concludes = Stability
@@ -151,7 +152,7 @@ def threshold_minors(split: Split) -> list[Expr]:
     return [minor for cycle in split.cycles for minor in leading_minors(shifted(cycle))]
 
 
-@dataclass(frozen=True)
+@record
 class StableBlocks(Theorem):
     """A matrix is stable if its diagonal blocks are. For a valid split the infected block F − V is cooperative, and is
     stable at any Caputo orders exactly when ρ(FV⁻¹) < 1 [DriesscheWatmough2002]."""
@@ -203,7 +204,7 @@ class Instability(Theorem):
         yield from statement.smoothness()
 
 
-@dataclass(frozen=True)
+@record
 class AboveThreshold(Instability):
     name = "the next-generation threshold"
 
@@ -215,7 +216,7 @@ class AboveThreshold(Instability):
         yield from split_domain(statement.context, split)
 
 
-@dataclass(frozen=True)
+@record
 class Saddle(Instability):
     name = "the sign of a block's determinant"
 
@@ -223,7 +224,7 @@ class Saddle(Instability):
         yield any_of(Sign(determinant(negated(block)), signs) for block in blocks(statement.rows))
 
 
-@dataclass(frozen=True)
+@record
 class CooperativeGrowth(Instability):
     name = "a cooperative block whose negative is no M-matrix"
 
@@ -234,7 +235,7 @@ class CooperativeGrowth(Instability):
         )
 
 
-@dataclass(frozen=True)
+@record
 class FailedRouthHurwitz(Instability):
     name = "a Routh–Hurwitz condition fails"
 
@@ -243,7 +244,7 @@ class FailedRouthHurwitz(Instability):
         yield any_of(Sign(quantity, signs) for block in blocks(statement.rows) for quantity in hurwitz(block))
 
 
-@dataclass(frozen=True)
+@record
 class AtLowestOrder(Instability):
     """Matignon's sector widens as the order falls, so a bound on the order speaks for all that it allows."""
 
@@ -256,7 +257,7 @@ class AtLowestOrder(Instability):
         yield Spectrum(statement.rows, False, self.order, sharp=bool(statement.block))
 
 
-@dataclass(frozen=True)
+@record
 class InsideDisc(Instability):
     """Under both non-singular kernels, a real eigenvalue between 0 and M/(1 − α) is unstable."""
 
@@ -269,7 +270,7 @@ class InsideDisc(Instability):
         yield any_of(Sign(product, NEGATIVE) for product in products)
 
 
-@dataclass(frozen=True)
+@record
 class HurwitzCondition:
     """Where the condition is defined, it holds exactly when the block is a Hurwitz matrix."""
 
@@ -277,7 +278,7 @@ class HurwitzCondition:
     condition: Condition
 
 
-@dataclass(frozen=True)
+@record
 class BothWays(Theorem):
     name = "it is sufficient and necessary"
     concludes = HurwitzCondition
@@ -289,7 +290,7 @@ class BothWays(Theorem):
         yield replace(own, context=own.context.assuming(statement.condition.negated()), stable=False)
 
 
-@dataclass(frozen=True)
+@record
 class NoEquilibrium(Theorem):
     name = "there is no such equilibrium"
     concludes = Stability

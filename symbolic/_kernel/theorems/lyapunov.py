@@ -11,10 +11,11 @@ differentiate nothing but coordinates that have been constant for the whole past
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Add, Expr, Mul, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import derivative, substitute
 from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._kernel.certificates import Hypotheses, require
@@ -34,7 +35,7 @@ def _change(known: LimitSet, function: Expr, coordinate: Symbol) -> Expr:
     return function - substitute(function, {coordinate: known.centre[coordinate]})
 
 
-@dataclass(frozen=True)
+@record
 class Linear:
     """c·z, for a coordinate that is zero at the centre."""
 
@@ -48,7 +49,7 @@ class Linear:
         yield known.holds(Sign(known.centre[self.coordinate], ZERO))
 
 
-@dataclass(frozen=True)
+@record
 class Quadratic:
     """c(z − z*)²/2w, where w is 1 or a positive coordinate. It is convex in z and w together."""
 
@@ -66,7 +67,7 @@ class Quadratic:
         return iter(())
 
 
-@dataclass(frozen=True)
+@record
 class Integral:
     """c∫(p(s) − p(z*))/g(s) ds from z* to z, where p rises and g > 0. With p = g = s it is Volterra's z − z* log z,
     and with p = g it is Korobeinikov's term for nonlinear incidence [Korobeinikov2007]."""
@@ -95,7 +96,7 @@ class Integral:
         yield closed.holds(Sign(substitute(self.scale, {self.coordinate: S.Zero}), ZERO))
 
 
-@dataclass(frozen=True)
+@record
 class Mean:
     """w(m − 1), where m is a product of powers of positive ratios.
 
@@ -108,7 +109,7 @@ class Mean:
     strict: bool
 
 
-@dataclass(frozen=True)
+@record
 class Product:
     """w(p(z) − p(z*))(q(z) − q(z*)), where p and q both rise with the coordinate z."""
 
@@ -119,7 +120,7 @@ class Product:
     strict: bool
 
 
-@dataclass(frozen=True)
+@record
 class Rest:
     """w·r, where the prover shows that r is not negative."""
 
@@ -128,7 +129,7 @@ class Rest:
     strict: bool = True
 
 
-@dataclass(frozen=True)
+@record
 class Lyapunov(Step):
     """−V′ is the sum of the means, the products and the rest, and none of those is negative. One whose weight is
     ``strict``ly positive is therefore zero where V′ is.

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from sympy import Add, Expr, Interval, S
 
+from _records import record
 from symbolic._algebra.matrices import Rows, block_indices, blocks, characteristic_coefficients, leading_minors, negated
 from symbolic._algebra.polynomials import is_zero
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE
@@ -42,7 +42,7 @@ def hurwitz(block: Rows) -> list[Expr]:
     return hurwitz_quantities(characteristic_coefficients(block))
 
 
-@dataclass(frozen=True)
+@record
 class StableMatrix:
     """Wherever its entries are defined, the linear system with this matrix is asymptotically stable."""
 
@@ -65,7 +65,7 @@ class MatrixTest(Theorem):
         return statement.context.statements(self.conditions(statement), statement.at)
 
 
-@dataclass(frozen=True)
+@record
 class Cooperative(MatrixTest):
     """A matrix with no negative entry off its diagonal is Hurwitz exactly when the leading minors of its negative are
     positive. It is then stable at unequal Caputo orders too [ShenLam2016]."""
@@ -77,7 +77,7 @@ class Cooperative(MatrixTest):
         yield from (Sign(minor, POSITIVE) for minor in leading_minors(negated(matrix.rows)))
 
 
-@dataclass(frozen=True)
+@record
 class RouthHurwitz(MatrixTest):
     name = "the Routh–Hurwitz conditions"
 
@@ -85,7 +85,7 @@ class RouthHurwitz(MatrixTest):
         return (Sign(quantity, POSITIVE) for quantity in hurwitz(matrix.rows))
 
 
-@dataclass(frozen=True)
+@record
 class DiagonallyStable(MatrixTest):
     """Σ cᵢxᵢ² falls along the system if CJ + JᵀC is negative definite (Lyapunov)."""
 
@@ -101,7 +101,7 @@ class DiagonallyStable(MatrixTest):
         yield from (Sign(minor, POSITIVE) for block in blocks(form) for minor in leading_minors(block))
 
 
-@dataclass(frozen=True)
+@record
 class Sublinear(MatrixTest):
     """Krasnoselskii's argument. An irreducible, cooperative matrix is Hurwitz if for some x > 0
     the entries of Jx are at most zero, and not all zero. For a sublinear model the equilibrium is such an x.
@@ -120,7 +120,7 @@ class Sublinear(MatrixTest):
         yield Sign(Add(*sums), NEGATIVE)
 
 
-@dataclass(frozen=True)
+@record
 class AtHighestOrder(MatrixTest):
     """Matignon's sector narrows as the order rises, so a bound on the order speaks for all that it allows."""
 
@@ -133,7 +133,7 @@ class AtHighestOrder(MatrixTest):
         yield Spectrum(matrix.rows, True, self.order)
 
 
-@dataclass(frozen=True)
+@record
 class BelowOrderOne(MatrixTest):
     name = "no eigenvalue is zero or has a positive real part"
 

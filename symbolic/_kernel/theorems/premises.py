@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from functools import lru_cache
 
 from sympy import Interval, S, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import derivative, substitution, symbols_of
 from symbolic._algebra.signs import NON_ZERO, POSITIVE
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
@@ -16,14 +16,14 @@ from symbolic._kernel.statement import Statement
 from symbolic._kernel.theorems.context import Context
 
 
-@dataclass(frozen=True)
+@record
 class Either:
     """One of these statements is true. They differ in how much they assume, and any is enough."""
 
     statements: tuple[Hashable, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Choice(Theorem):
     name = "one of the alternatives"
     concludes = Either
@@ -34,7 +34,7 @@ class Choice(Theorem):
         yield statement.statements[self.index]
 
 
-@dataclass(frozen=True)
+@record
 class OnSet:
     """The conclusion holds at each point of a set that meets the given conditions."""
 
@@ -47,7 +47,7 @@ class OnSet:
     conclusion: Condition
 
 
-@dataclass(frozen=True)
+@record
 class Premises(Theorem):
     name = "some of what is known of the set"
     concludes = OnSet

@@ -14,10 +14,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Expr, Rational, S
 
+from _records import record
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.spectra import eigenvalue_balls, is_off_right_half_plane, sector_sides
@@ -32,7 +33,7 @@ JUMPS = (
 )
 
 
-@dataclass(frozen=True)
+@record
 class Spectrum(Condition):
     rows: Rows
     stable: bool
@@ -79,7 +80,7 @@ class Spectrum(Condition):
         raise OutOfReachError("an eigenvalue lies on the boundary of the stable region, where it decides nothing")
 
 
-@dataclass(frozen=True)
+@record
 class Marginal(Spectrum):
     """No eigenvalue is zero or to the right of the imaginary axis, which is stable at every Caputo order below 1."""
 

@@ -7,12 +7,12 @@ host in turn, some count the whole round as one generation. That gives ρ(FV⁻�
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import comb, gcd
 
 import sympy
 from sympy import Add, Expr, Rational, S, Symbol
 
+from _records import record
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped, principal
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._analysis.next_generation import Split, inflows
@@ -26,7 +26,7 @@ from symbolic._kernel.theorems.linearisation import Stability, split_domain
 from symbolic._kernel.theorems.matrices import plain
 
 
-@dataclass(frozen=True)
+@record
 class Convention:
     """ρ(FV⁻¹) to a power, with some terms moved into or out of the new infections."""
 
@@ -103,13 +103,13 @@ def _is_radius(cycles: list[Rows], value: Expr) -> list[Condition]:
     return [*real, any_of(Sign(value - r, ZERO) for r in radii), *(Sign(value - r, NON_NEGATIVE) for r in radii)]
 
 
-@dataclass(frozen=True)
+@record
 class ReproductionNumber:
     context: Context
     formula: Expr
 
 
-@dataclass(frozen=True)
+@record
 class NextGeneration(Theorem):
     """For a valid split, ρ(FV⁻¹) is the Perron root of K, and is the threshold."""
 
@@ -134,7 +134,7 @@ def sides(context: Context, formula: Expr) -> Iterator[Stability]:
         yield Stability(side, DISEASE_FREE, signs == NEGATIVE, context.dynamics.infected)
 
 
-@dataclass(frozen=True)
+@record
 class OwnSplit(Theorem):
     """For the model's own split, where that is not valid, the threshold is a hypothesis."""
 

@@ -6,10 +6,11 @@ function E_α(−kt^α). In both cases E starts at 1, stays positive, and has th
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Expr, Symbol
 
+from _records import record
 from symbolic._algebra.expressions import symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, ZERO
 from symbolic._dynamics import Dynamics
@@ -29,7 +30,7 @@ def obstacle(dynamics: Dynamics, of: Expr) -> str:
     return ""
 
 
-@dataclass(frozen=True)
+@record
 class BoundInTime:
     """While the states are admissible, bound − quantity has these signs. The context's conditions hold at the start."""
 
@@ -44,7 +45,7 @@ class BoundInTime:
     rate: Expr
 
 
-@dataclass(frozen=True)
+@record
 class Comparison(Theorem):
     name = "comparison from a linear bound on the derivative"
     concludes = BoundInTime

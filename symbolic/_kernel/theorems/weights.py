@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sympy import Dummy, Expr, S, subsets
 
+from _records import record
 from symbolic._algebra.expressions import symbols_of
 from symbolic._algebra.signs import ZERO
 from symbolic._analysis.weights import Weight, plain_powers
@@ -16,7 +17,7 @@ from symbolic._kernel.theorems.context import Context
 _BEFORE, _AFTER, _STEP = (Dummy(name, dummy_index=0, positive=True) for name in ("before", "after", "step"))
 
 
-@dataclass(frozen=True)
+@record
 class IsWeight:
     """The formula equals the weight, at each step and node at which the scheme uses it and it is defined."""
 
@@ -25,7 +26,7 @@ class IsWeight:
     weight: Weight
 
 
-@dataclass(frozen=True)
+@record
 class ProductIntegration(Theorem):
     """The nodes before this one and those after it are counted by two symbols, each of which is zero or positive."""
 

@@ -3,12 +3,12 @@
 import subprocess
 import sys
 import tomllib
-from dataclasses import dataclass
 
 import jsonschema
 import pytest
 from sympy import Symbol
 
+from _records import record
 from verify.audit import audit
 from verify.errors import InputError
 from verify.formulas.tree import Name, Node
@@ -23,7 +23,7 @@ from verify.report.replay import replay_script
 from verify.results import Severity
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Outflow(Kind):
     kind = "outflow"
     prints = "the rate at which one member leaves the state"

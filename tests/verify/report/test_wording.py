@@ -1,11 +1,12 @@
 import json
 import subprocess
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib.metadata import version
 
 import pytest
 
+from _records import record
 from verify.formulas import parse_formula
 from verify.judge.keys import TIME, key
 from verify.judge.kind import Kind
@@ -111,7 +112,7 @@ def test_cross_checks_stand_side_by_side(sample):
 def test_a_new_kind_of_claim_needs_no_wording_of_its_own(sample):
     first, *rest = sample.paper.claims
 
-    @dataclass(frozen=True, kw_only=True)
+    @record(kw_only=True)
     class FinalSize(Kind):
         kind = "final_size"
         time: object = key(TIME)

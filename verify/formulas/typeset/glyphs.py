@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from _records import record
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas.typeset import symbols
@@ -15,7 +16,7 @@ _DELIMITED = re.compile(r"\s*(?:\$\$(.*)\$\$|\$(.*)\$|\\\((.*)\\\)|\\\[(.*)\\\])
 _UNICODE_FONTS = {"SCRIPT": "script", "FRAKTUR": "fraktur", "BLACK-LETTER": "fraktur", "DOUBLE-STRUCK": "double-struck"}
 
 
-@dataclass(frozen=True)
+@record
 class Glyph:
     """``kind`` is letter, digit, sign, command, accent (a combining mark) or group."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 from lark.lexer import Lexer
 
+from _records import record
 from verify.errors import FormulaError
 from verify.formulas import tree
 from verify.formulas.tree import And, Call, Comparison, Inverse, Name, Neg, Node, Number, Or, Power, Product, Sum
@@ -85,7 +85,7 @@ def _unexpected(token: Token, tokens: list[Token]) -> FormulaError:
     return FormulaError(cause, mend, token.column)
 
 
-@dataclass(frozen=True)
+@record
 class _Piece:
     """A part of a formula, with the shape it has on the page, which decides what may stand beside it."""
 

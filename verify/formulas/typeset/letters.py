@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from _records import record
 from verify.errors import FormulaError
 from verify.formulas.typeset import symbols
 from verify.formulas.typeset.glyphs import Glyph
@@ -12,7 +13,7 @@ from verify.formulas.typeset.glyphs import Glyph
 _MARKS = {"*": ("star",), "star": ("star",), "**": ("star", "star"), "'": ("prime",), "dagger": ("dagger",)}
 
 
-@dataclass(frozen=True)
+@record
 class Letter:
     base: str
     column: int

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from sympy import Expr, Symbol
 
+from _records import record
 from symbolic import Model, SymbolicError
 from verify.digits import Digits
 from verify.formulas.occurrences import rate_symbols, symbols_in
@@ -19,7 +20,7 @@ from verify.judge.scenarios.readings import Reading
 from verify.paper import Paper
 
 
-@dataclass(frozen=True)
+@record
 class Observation:
     """The numbers that one claim prints."""
 

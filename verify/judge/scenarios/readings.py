@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 
+from _records import record
 from verify.formulas.tree import Node
 
 
-@dataclass(frozen=True)
+@record
 class Drift:
     """How a recovered value depends on a given one that may be rounded."""
 
@@ -20,7 +21,7 @@ class Drift:
     """About how far the recovered value moves if the given one goes up by half a unit in its last digit."""
 
 
-@dataclass(frozen=True)
+@record
 class Inference:
     """A value that the paper's own numbers fix."""
 
@@ -41,7 +42,7 @@ class Inference:
     drifts: tuple[Drift, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Reading:
     """One value for each parameter that has one."""
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
+from _records import record
 from verify.formulas.tree import Call, Name, Node, Number, Power, Product, children, with_children
 from verify.importers.manuscript.text import Side
 
@@ -14,7 +14,7 @@ Path = tuple[int, ...]
 Span = tuple[int, int]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Part:
     """A node as it stands in the document's text."""
 
@@ -57,7 +57,7 @@ def _is_product(node: Node) -> bool:
     return isinstance(node, Call) and node.function == "apply" and len(node.arguments) == 2
 
 
-@dataclass(frozen=True)
+@record
 class Match:
     side: Part
     path: Path

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
+from _records import record
 from verify.errors import FormulaError, InputError
 from verify.formulas import parse_condition, parse_formula
 from verify.formulas.tree import And, Comparison, Name, Node, Or, children, names, substitute, with_children
@@ -27,7 +27,7 @@ _NOT_FOUND = "its formula could not be singled out in the source"
 _NOT_WRITTEN = "no change to the source was found that reads as the correction; a macro may be in the way"
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class _Change:
     match: Match
     new: Node

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from _records import record
 from verify.causes.marks import marks
 from verify.formulas.tree import Node
 from verify.judge.keys import Either, Parts
@@ -18,7 +18,7 @@ from verify.results import Erratum
 Keys = tuple[str | int, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Change:
     claim: Claim
     part: Text

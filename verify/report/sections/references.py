@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from urllib.parse import quote
 
+from _records import record
 from verify.message import CLAIM, FORMULA, TRANSCRIBED, Message
 from verify.paper import Claim, Paper
 from verify.report.document import Badge, Code, Inline, Link, Text, joined, merged
@@ -34,7 +34,7 @@ def citation(paper: Paper) -> Text:
     return joined([*stopped, doi], " ")
 
 
-@dataclass(frozen=True)
+@record
 class References:
     audit: Audit
 

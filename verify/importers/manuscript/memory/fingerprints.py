@@ -14,6 +14,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from _records import is_record
 from verify.formulas.tree import Name, Node, Number
 from verify.importers.document import Block
 from verify.importers.drafts import DraftModel, Entry
@@ -123,7 +124,7 @@ def _is_frozen(kind: Any) -> bool:
     """Arrays count, since none is changed once it has been handed on."""
     declared = getattr(kind, "__dataclass_params__", None)
     constant = (tuple, frozenset, Enum, re.Pattern, np.ndarray, np.generic, FunctionType, MethodType, partial)
-    return declared.frozen if declared else issubclass(kind, constant)
+    return declared.frozen or is_record(kind) if declared else issubclass(kind, constant)
 
 
 @cache
