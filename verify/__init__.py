@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
+TYPE_CHECKING = False  # without importing `typing`, which a command that restarts would do twice
 if TYPE_CHECKING:
+    from typing import Any
+
     from verify.errors import EpierrataError, InputError
     from verify.explore.derivation import derive
     from verify.explore.one_claim import check_claim

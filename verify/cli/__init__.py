@@ -19,6 +19,7 @@ import click
 from verify.cli.console import BAD_INPUT, INTERRUPTED, complain, prepare_streams
 from verify.errors import EpierrataError
 from verify.runner import ONE_THREAD
+from verify.runner.restart import restart_for
 
 COMMANDS = {
     "check": "Check a manuscript or a paper file, and print its errata.",
@@ -43,10 +44,8 @@ class _Commands(click.Group):
         return import_module(f"verify.cli.{name}{'_' * keyword.iskeyword(name)}").command
 
     def resolve_command(self, context: click.Context, arguments: list[str]) -> Any:
-        if arguments[0] in ("check", "report") and not context.resilient_parsing:
-            from verify.runner.forks import restart_with_fixed_hashes
-
-            restart_with_fixed_hashes()
+        if not context.resilient_parsing:
+            restart_for(arguments[0])
         return super().resolve_command(context, arguments)
 
     def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:

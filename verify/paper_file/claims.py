@@ -47,7 +47,7 @@ class Setting:
 def read_claims(reader: Reader, raw: Sequence[Any], setting: Setting) -> tuple[Claim, ...]:
     from verify.kinds import KINDS  # here, since they bring in SymPy
 
-    takers: dict[str, list[str]] = {key: [] for key in (*ClaimTable.model_fields, *SHARED)}
+    takers: dict[str, list[str]] = {key: [] for key in (*ClaimTable.keys, *SHARED)}
     for name, kind in KINDS.items():
         for key in kind.own_keys():
             takers.setdefault(key, []).append(name)
@@ -56,7 +56,7 @@ def read_claims(reader: Reader, raw: Sequence[Any], setting: Setting) -> tuple[C
         path, before = ("claims", index), reader.problems
         if (given := reader.keys(value, takers, path)) is None:
             continue
-        table = reader.table(ClaimTable, {key: given.pop(key) for key in ClaimTable.model_fields if key in given}, path)
+        table = reader.table(ClaimTable, {key: given.pop(key) for key in ClaimTable.keys if key in given}, path)
         assert table
         _check_id(reader, table, path, ids)
         known = table.kind is not None and reader.word(table.kind, KINDS, (*path, "kind"), "a kind of claim")
@@ -124,7 +124,8 @@ def _read_claim(
         )
 
     claim = ReadClaim(reader, path, model, model.scope.inner())
-    claim.fields = table.model_dump(exclude={"kind"}, exclude_none=True) | {"model": model.name}
+    common = {key: value for key, value in vars(table).items() if key != "kind" and value is not None}
+    claim.fields = common | {"model": model.name}
     declaring = [key for key in keys if _declares(keys[key].shape)]
     claim.scope.complete &= not any(reader.spoiled((*path, key)) for key in ("let", *declaring))
     claim.scope.complete &= all(key in given for key in declaring if keys[key].required)

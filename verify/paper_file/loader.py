@@ -67,7 +67,7 @@ def loads(text: str, source: str = "<text>") -> Paper:
     reader = Reader(text, source)
     file = _read_file_table(reader, document)
     about = reader.table(PaperTable, file.paper, ("paper",)) if file.paper is not None else None
-    about = about or PaperTable.model_validate({})
+    about = about or PaperTable()
     if about.id is not None and (fault := id_fault(about.id)):
         reader.fault(("paper", "id"), *fault, 1)
     undefined = reader.names(about.undefined or (), ("paper", "undefined"))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NoReturn, TypeVar
 
-from pydantic import ValidationError
+from pydantic_core import ValidationError
 
 from _records import record
 from verify import limits
@@ -95,27 +95,26 @@ class Reader:
 
     def table(self, shape: type[T], raw: Any, path: Path) -> T | None:
         """The keys that are sound. Any other is reported and left out."""
-        if (given := self.keys(raw, shape.model_fields, path)) is None:
+        if (given := self.keys(raw, shape.keys, path)) is None:
             return None
-        try:
-            table = shape.model_validate(given)
-        except ValidationError as error:
-            for key in dict.fromkeys(str(detail["loc"][0]) for detail in error.errors(include_input=False)):
-                wanted = shape.model_fields[key].description
-                self.misshapen((*path, key), wanted or "")
-                del given[key]
-            table = shape.model_validate(given)
-        for key, field in shape.model_fields.items():
-            if isinstance(field.json_schema_extra, dict) and key in given and getattr(table, key) is not None:
-                words: Any = field.json_schema_extra["enum"]
-                setattr(table, key, self.word(given[key], words, (*path, key), f"a value of `{key}`"))
+        table = shape()
+        for name, key in shape.keys.items():
+            if name in given:
+                try:
+                    value = key.read(given[name])
+                except ValidationError:
+                    self.misshapen((*path, name), key.wanted)
+                    continue
+                if key.words:
+                    value = self.word(value, key.words, (*path, name), f"a value of `{name}`")
+                setattr(table, name, value)
         self.require(table, shape.required, path)
         return table
 
     def require(self, table: Table, keys: Iterable[str], path: Path) -> None:
         for key in keys:
             if getattr(table, key) is None and not self.spoiled((*path, key)):
-                self.fault(path, f"`{key}` is missing", f"add {type(table).model_fields[key].description}")
+                self.fault(path, f"`{key}` is missing", f"add {table.keys[key].wanted}")
 
     def misshapen(self, path: Path, wanted: str, qualifier: str = "") -> None:
         self.fault(path, f"`{path[-1]}` has the wrong form{qualifier}", f"it must be {wanted}")

@@ -9,6 +9,7 @@ from verify.judge.kind import Kind
 from verify.paper_file.claims import SHARED
 from verify.paper_file.loader import FORMAT
 from verify.paper_file.tables import (
+    TEXT,
     ClaimTable,
     FileTable,
     ModelTable,
@@ -18,6 +19,7 @@ from verify.paper_file.tables import (
     SourceTable,
     StatementTable,
     Table,
+    TableKey,
     UncheckedTable,
 )
 
@@ -43,7 +45,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def _table(table: type[Table]) -> dict[str, Any]:
-    properties = {key: _never_null(field) for key, field in table.model_json_schema()["properties"].items()}
+    properties = {name: _key(key) for name, key in table.keys.items()}
     schema = {"type": "object", "additionalProperties": False, "properties": properties}
     return schema | ({"required": list(table.required)} if table.required else {})
 
@@ -54,11 +56,15 @@ def _placed(table: type[Table]) -> dict[str, Any]:
     return schema
 
 
-def _never_null(field: dict[str, Any]) -> dict[str, Any]:
-    """TOML has no null, which pydantic offers for every optional key."""
-    forms = [form for form in field.get("anyOf", []) if form != {"type": "null"}]
-    kept = {key: field[key] for key in ("description", "enum") if key in field}
-    return kept | ({"anyOf": forms} if len(forms) > 1 else forms[0] if forms else {})
+def _key(key: TableKey) -> dict[str, Any]:
+    from pydantic.json_schema import GenerateJsonSchema  # here, since it is slow to import
+
+    class Generator(GenerateJsonSchema):
+        def function_before_schema(self, schema: Any) -> dict[str, Any]:
+            return {"type": ["string", "number"]} if schema == TEXT else super().function_before_schema(schema)
+
+    words = {"enum": list(key.words)} if key.words else {}
+    return {"description": key.wanted, **words, **Generator().generate(key.form)}
 
 
 def _claim() -> dict[str, Any]:
@@ -76,7 +82,7 @@ def _claim() -> dict[str, Any]:
 def _kind(kind: type[Kind]) -> dict[str, Any]:
     keys = kind.own_keys()
     rules = {
-        "propertyNames": {"enum": [*ClaimTable.model_fields, *SHARED, *keys]},
+        "propertyNames": {"enum": [*ClaimTable.keys, *SHARED, *keys]},
         "properties": {
             name: {"description": key.wanted, **_shape(key.shape, quoted=name == "printed")}
             for name, key in keys.items()

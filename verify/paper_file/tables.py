@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic_core import CoreSchema, SchemaValidator, core_schema
 
 from verify.provenance import Status
 
@@ -18,121 +19,162 @@ def as_integer(value: Any) -> Any:
     return int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 10 else value
 
 
-Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema({"type": ["string", "number"]})]
-Integer = Annotated[int, Field(ge=0, lt=10**6), BeforeValidator(as_integer)]
-Ends = Annotated[list[Annotated[int, Field(ge=0, lt=10**9)]], Field(min_length=2, max_length=2)]
-Box = Annotated[list[Annotated[float, Field(strict=False, allow_inf_nan=False)]], Field(min_length=4, max_length=4)]
+def _list(entry: CoreSchema, length: int | None = None) -> CoreSchema:
+    return core_schema.list_schema(entry, min_length=length, max_length=length, strict=True)
+
+
+def _dict(entry: CoreSchema) -> CoreSchema:
+    return core_schema.dict_schema(STRING, entry, strict=True)
+
+
+def _either(*forms: CoreSchema) -> CoreSchema:
+    return core_schema.union_schema(list(forms))
+
+
+# These are pydantic's validators. Its models would derive them from annotations, at a tenth of a command's start-up.
+ANY = core_schema.any_schema()
+STRING = core_schema.str_schema(strict=True)
+TEXT = core_schema.no_info_before_validator_function(as_text, STRING)
+INTEGER = core_schema.no_info_before_validator_function(as_integer, core_schema.int_schema(ge=0, lt=10**6, strict=True))
+ENDS = _list(core_schema.int_schema(ge=0, lt=10**9, strict=True), 2)
+BOX = _list(core_schema.float_schema(allow_inf_nan=False), 4)
 
 DERIVATIVES = ("ordinary", "caputo", "caputo-fabrizio", "atangana-baleanu")
 
 
-def _key(description: str, words: tuple[str, ...] = ()) -> Any:
-    """An optional key. The description completes "this key must be ...", in errors and in editors."""
-    return Field(None, description=description, json_schema_extra={"enum": list(words)} if words else None)
+class TableKey:
+    def __init__(self, form: CoreSchema, wanted: str, words: tuple[str, ...]) -> None:
+        self.form, self.wanted, self.words = form, wanted, words
+        self.read = SchemaValidator(form).validate_python
 
 
-class Table(BaseModel):
+def _key(form: CoreSchema, wanted: str, words: tuple[str, ...] = ()) -> Any:
+    """An optional key. ``wanted`` completes "this key must be ...", in errors and in editors."""
+    return TableKey(form, wanted, words)
+
+
+class Table:
     """Every key may be absent here, so that one fault does not hide the others. ``required`` lists those needed."""
 
-    model_config = ConfigDict(strict=True, extra="forbid", defer_build=True)
     required: ClassVar[tuple[str, ...]] = ()
+    keys: ClassVar[Mapping[str, TableKey]]
+
+    def __init_subclass__(cls) -> None:
+        cls.keys = {name: key for name, key in vars(cls).items() if isinstance(key, TableKey)}
+
+    def __init__(self) -> None:
+        vars(self).update(dict.fromkeys(self.keys))
 
 
 class FileTable(Table):
     required = ("format", "paper", "models")
-    format: Integer | None = _key("the version of the format, as in `format = 1`")
-    paper: dict[str, Any] | None = _key("a `[paper]` table with the paper's `id`")
-    models: dict[str, Any] | None = _key("a `[models.NAME]` table for each model")
-    scenarios: dict[str, Any] | None = _key("a `[scenarios.NAME]` table for each set of values")
-    claims: list[Any] | None = _key("a `[[claims]]` table, in double brackets, for each claim")
-    unchecked: list[Any] | None = _key("an `[[unchecked]]` table, in double brackets, for each statement left out")
-    sources: dict[str, Any] | None = _key("a `[sources]` table of the place in the manuscript of each part")
-    statements: list[Any] | None = _key("a `[[statements]]` table for each statement of the manuscript")
-    queries: list[Any] | None = _key("a `[[queries]]` table for each doubt about the manuscript")
+    format: int | None = _key(INTEGER, "the version of the format, as in `format = 1`")
+    paper: dict[str, Any] | None = _key(_dict(ANY), "a `[paper]` table with the paper's `id`")
+    models: dict[str, Any] | None = _key(_dict(ANY), "a `[models.NAME]` table for each model")
+    scenarios: dict[str, Any] | None = _key(_dict(ANY), "a `[scenarios.NAME]` table for each set of values")
+    claims: list[Any] | None = _key(_list(ANY), "a `[[claims]]` table, in double brackets, for each claim")
+    unchecked: list[Any] | None = _key(
+        _list(ANY), "an `[[unchecked]]` table, in double brackets, for each statement left out"
+    )
+    sources: dict[str, Any] | None = _key(_dict(ANY), "a `[sources]` table of the place in the manuscript of each part")
+    statements: list[Any] | None = _key(_list(ANY), "a `[[statements]]` table for each statement of the manuscript")
+    queries: list[Any] | None = _key(_list(ANY), "a `[[queries]]` table for each doubt about the manuscript")
 
 
 class PaperTable(Table):
     required = ("id",)
-    id: Text | None = _key('a short name for the paper\'s reports, such as "smith-2024"')
-    title: Text | None = _key("the paper's title, as a string")
-    authors: list[str] | str | None = _key("a list of the authors' names")
-    venue: Text | None = _key("the journal or archive, as a string")
-    year: Integer | None = _key("a year, such as 2024")
-    doi: Text | None = _key("the paper's DOI, as a string")
-    note: Text | None = _key("a remark on the transcription, as a string")
-    undefined: list[str] | None = _key('a list of names that the paper uses and never defines, such as ["delta"]')
+    id: str | None = _key(TEXT, 'a short name for the paper\'s reports, such as "smith-2024"')
+    title: str | None = _key(TEXT, "the paper's title, as a string")
+    authors: list[str] | str | None = _key(_either(_list(STRING), STRING), "a list of the authors' names")
+    venue: str | None = _key(TEXT, "the journal or archive, as a string")
+    year: int | None = _key(INTEGER, "a year, such as 2024")
+    doi: str | None = _key(TEXT, "the paper's DOI, as a string")
+    note: str | None = _key(TEXT, "a remark on the transcription, as a string")
+    undefined: list[str] | None = _key(
+        _list(STRING), 'a list of names that the paper uses and never defines, such as ["delta"]'
+    )
 
 
 class ModelTable(Table):
-    where: Text | None = _key('the place in the paper, such as "Eq. (1)"')
-    note: Text | None = _key("a remark on the transcription, as a string")
-    variant_of: Text | None = _key("the name of the model that this one changes")
-    derivative: str | None = _key("the kind of derivative, as a string", DERIVATIVES)
-    order: Text | dict[str, Text] | None = _key("a name, a number, or a table of one for each state")
-    normalisation: Text | None = _key("a formula for M(alpha)")
-    delay: str | None = _key('the name of the parameter that is the delay, such as "tau"')
-    delayed: list[str] | None = _key('a list of the definitions that are taken at t - delay, such as ["I_tau"]')
-    infected: list[str] | None = _key('a list of the infected states, such as ["E", "I"]')
-    parameters: list[str] | None = _key('a list of names, such as ["beta", "gamma"]')
-    ranges: dict[str, str] | None = _key('a table of intervals in quotes, such as { p = "[0, 1)" }')
-    assume: str | None = _key('one condition, such as "p + q <= 1 and mu < 1"')
-    equations: dict[str, Text] | None = _key('a table of each state\'s right-hand side, such as I = "beta*S*I - k*I"')
-    definitions: dict[str, Text] | None = _key('a table of abbreviations, such as k = "gamma + mu"')
-    new_infections: dict[str, Text] | None = _key('a table of formulas by state, such as { I = "beta*S*I" }')
-    disease_free: dict[str, Text] | None = _key('a table of formulas by state, such as { S = "N" }')
+    where: str | None = _key(TEXT, 'the place in the paper, such as "Eq. (1)"')
+    note: str | None = _key(TEXT, "a remark on the transcription, as a string")
+    variant_of: str | None = _key(TEXT, "the name of the model that this one changes")
+    derivative: str | None = _key(STRING, "the kind of derivative, as a string", DERIVATIVES)
+    order: str | dict[str, str] | None = _key(
+        _either(TEXT, _dict(TEXT)), "a name, a number, or a table of one for each state"
+    )
+    normalisation: str | None = _key(TEXT, "a formula for M(alpha)")
+    delay: str | None = _key(STRING, 'the name of the parameter that is the delay, such as "tau"')
+    delayed: list[str] | None = _key(
+        _list(STRING), 'a list of the definitions that are taken at t - delay, such as ["I_tau"]'
+    )
+    infected: list[str] | None = _key(_list(STRING), 'a list of the infected states, such as ["E", "I"]')
+    parameters: list[str] | None = _key(_list(STRING), 'a list of names, such as ["beta", "gamma"]')
+    ranges: dict[str, str] | None = _key(_dict(STRING), 'a table of intervals in quotes, such as { p = "[0, 1)" }')
+    assume: str | None = _key(STRING, 'one condition, such as "p + q <= 1 and mu < 1"')
+    equations: dict[str, str] | None = _key(
+        _dict(TEXT), 'a table of each state\'s right-hand side, such as I = "beta*S*I - k*I"'
+    )
+    definitions: dict[str, str] | None = _key(_dict(TEXT), 'a table of abbreviations, such as k = "gamma + mu"')
+    new_infections: dict[str, str] | None = _key(
+        _dict(TEXT), 'a table of formulas by state, such as { I = "beta*S*I" }'
+    )
+    disease_free: dict[str, str] | None = _key(_dict(TEXT), 'a table of formulas by state, such as { S = "N" }')
 
 
 class ScenarioTable(Table):
-    where: Text | None = _key('the place in the paper, such as "Table 1"')
-    note: Text | None = _key("a remark on the transcription, as a string")
-    base: Text | None = _key("the name of the scenario that this one changes")
-    model: Text | None = _key("the name of a model")
-    values: dict[str, Text | list[Text]] | None = _key('a table of numbers by parameter, such as { mu = "0.02" }')
-    initial: dict[str, Text] | None = _key('a table of numbers by state, such as { S = "490" }')
-    orders: list[Text] | None = _key('a list of numbers, such as ["0.8", "1"]')
+    where: str | None = _key(TEXT, 'the place in the paper, such as "Table 1"')
+    note: str | None = _key(TEXT, "a remark on the transcription, as a string")
+    base: str | None = _key(TEXT, "the name of the scenario that this one changes")
+    model: str | None = _key(TEXT, "the name of a model")
+    values: dict[str, str | list[str]] | None = _key(
+        _dict(_either(TEXT, _list(TEXT))), 'a table of numbers by parameter, such as { mu = "0.02" }'
+    )
+    initial: dict[str, str] | None = _key(_dict(TEXT), 'a table of numbers by state, such as { S = "490" }')
+    orders: list[str] | None = _key(_list(TEXT), 'a list of numbers, such as ["0.8", "1"]')
 
 
 class ClaimTable(Table):
     """The keys that say which claim it is. The others are its kind's."""
 
     required = ("id", "kind")
-    id: Text | None = _key('a name that no other claim has, such as "r0"')
-    kind: str | None = _key('the kind of claim, such as "reproduction_number"')
-    where: Text | None = _key('the place in the paper, such as "Eq. (4)"')
-    quote: Text | None = _key("the paper's own words, as a string")
-    note: Text | None = _key("a remark on the transcription, as a string")
-    model: Text | None = _key("the name of a model")
-    scenario: Text | None = _key("the name of a scenario")
+    id: str | None = _key(TEXT, 'a name that no other claim has, such as "r0"')
+    kind: str | None = _key(STRING, 'the kind of claim, such as "reproduction_number"')
+    where: str | None = _key(TEXT, 'the place in the paper, such as "Eq. (4)"')
+    quote: str | None = _key(TEXT, "the paper's own words, as a string")
+    note: str | None = _key(TEXT, "a remark on the transcription, as a string")
+    model: str | None = _key(TEXT, "the name of a model")
+    scenario: str | None = _key(TEXT, "the name of a scenario")
 
 
 class UncheckedTable(Table):
     required = ("where", "what")
-    where: Text | None = _key('the place in the paper, such as "Theorem 2"')
-    what: Text | None = _key("what the paper asserts there, as a string")
+    where: str | None = _key(TEXT, 'the place in the paper, such as "Theorem 2"')
+    what: str | None = _key(TEXT, "what the paper asserts there, as a string")
 
 
 class SourceTable(Table):
-    file: str | None = _key('the name of a file of the manuscript, such as "model.tex"')
-    lines: Ends | None = _key("the first line and the last, such as [41, 43]")
-    cell: Integer | None = _key("the number of a notebook's cell")
-    paragraph: Integer | None = _key("the number of a paragraph")
-    page: Integer | None = _key("the number of a page")
-    box: Box | None = _key("the left, bottom, right and top on the page, in points")
+    file: str | None = _key(STRING, 'the name of a file of the manuscript, such as "model.tex"')
+    lines: list[int] | None = _key(ENDS, "the first line and the last, such as [41, 43]")
+    cell: int | None = _key(INTEGER, "the number of a notebook's cell")
+    paragraph: int | None = _key(INTEGER, "the number of a paragraph")
+    page: int | None = _key(INTEGER, "the number of a page")
+    box: list[float] | None = _key(BOX, "the left, bottom, right and top on the page, in points")
 
 
 class StatementTable(Table):
     required = ("status",)
-    source: dict[str, Any] | None = _key('a place, such as { file = "model.tex", lines = [41, 43] }')
-    status: str | None = _key("what was made of the statement, as a string", tuple(map(str, Status)))
-    claims: list[Text] | None = _key("a list of the ids of its claims")
-    reason: Text | None = _key("why it was not read, as a string")
-    text: Text | None = _key("the statement's own words, as a string")
-    extent: Ends | None = _key("where it starts and ends in the manuscript's text, such as [120, 164]")
-    answer: Text | None = _key('what a comment in the manuscript says of it, such as "ignore"')
+    source: dict[str, Any] | None = _key(_dict(ANY), 'a place, such as { file = "model.tex", lines = [41, 43] }')
+    status: str | None = _key(STRING, "what was made of the statement, as a string", tuple(map(str, Status)))
+    claims: list[str] | None = _key(_list(TEXT), "a list of the ids of its claims")
+    reason: str | None = _key(TEXT, "why it was not read, as a string")
+    text: str | None = _key(TEXT, "the statement's own words, as a string")
+    extent: list[int] | None = _key(ENDS, "where it starts and ends in the manuscript's text, such as [120, 164]")
+    answer: str | None = _key(TEXT, 'what a comment in the manuscript says of it, such as "ignore"')
 
 
 class QueryTable(Table):
     required = ("message",)
-    source: dict[str, Any] | None = _key('a place, such as { file = "model.tex", lines = [41, 43] }')
-    message: Text | None = _key("the doubt, as a string")
-    claim: Text | None = _key("the id of the claim whose failure raises it")
+    source: dict[str, Any] | None = _key(_dict(ANY), 'a place, such as { file = "model.tex", lines = [41, 43] }')
+    message: str | None = _key(TEXT, "the doubt, as a string")
+    claim: str | None = _key(TEXT, "the id of the claim whose failure raises it")

@@ -28,7 +28,7 @@ def _lines(paper: Paper) -> Iterator[str]:
     if paper.unreviewed:
         yield "# Drafted by an importer. No one has proofread it."
     yield f"format = {FORMAT}"
-    yield from _table("[paper]", {key: value for key in PaperTable.model_fields if (value := getattr(paper, key))})
+    yield from _table("[paper]", {key: value for key in PaperTable.keys if (value := getattr(paper, key))})
     for model in paper.printed_models.values():
         yield from _model(model, paper)
     for scenario in paper.scenarios.values():
@@ -94,7 +94,7 @@ def _scenario(scenario: Scenario, paper: Paper) -> Iterator[str]:
 
 
 def _claim(claim: Claim) -> dict[str, Any]:
-    keys = {key: value for key in (*ClaimTable.model_fields, "let", "when") if (value := getattr(claim, key))}
+    keys = {key: value for key in (*ClaimTable.keys, "let", "when") if (value := getattr(claim, key))}
     if claim.compared_scenarios:
         del keys["scenario"]
     return keys | {key: "infinity" if value is None else value for key, value in as_kind(claim).given().items()}

@@ -15,35 +15,14 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import PurePath
 from typing import IO
 
-from verify.runner import WORKER_SETTINGS
-
-_RESTARTED = "EPIERRATA_RESTARTED"
-_PROGRAMS = (["-m", "verify"], ["verify"], ["epierrata"])
-
-
-def restart_with_fixed_hashes() -> None:
-    """Replaces the command by itself with a worker's settings, which Python reads only as it starts.
-
-    It does nothing where the command runs inside another program.
-    """
-    given = sys.orig_argv[1:]
-    program = [PurePath(word).name for word in given[: len(given) - len(sys.argv) + 1]]
-    is_new = os.environ.get(_RESTARTED) != str(os.getpid())
-    if sys.platform == "linux" and is_new and program in _PROGRAMS and not may_fork():
-        with suppress(OSError, ValueError):
-            os.execve(
-                sys.executable, [sys.executable, *given], os.environ | WORKER_SETTINGS | {_RESTARTED: str(os.getpid())}
-            )
+from verify.runner.restart import has_worker_settings
 
 
 def may_fork() -> bool:
     """A copy made for another thread could inherit a lock that the main one holds."""
-    is_set = all(os.environ.get(name) == value for name, value in WORKER_SETTINGS.items())
-    is_main = threading.current_thread() is threading.main_thread()
-    return sys.platform == "linux" and is_set and is_main and not sys.flags.hash_randomization
+    return sys.platform == "linux" and has_worker_settings() and threading.current_thread() is threading.main_thread()
 
 
 class Fork:

@@ -60,6 +60,19 @@ def _interpreter(preload: str) -> subprocess.Popen[bytes]:
     )
 
 
+def _resident_bytes(pid: int) -> int:
+    """0 for a process that has ended. Linux says so in a file, which is much quicker to read than psutil to import."""
+    if sys.platform == "linux":
+        with suppress(OSError), open(f"/proc/{pid}/statm", "rb") as pages:
+            return int(pages.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    try:
+        return psutil.Process(pid).memory_info().rss
+    except psutil.Error:
+        return 0
+
+
 class _Process:
     """One life of a worker."""
 
@@ -117,11 +130,8 @@ class _Process:
         raise late
 
     def _check_memory(self) -> None:
-        import psutil
-
-        with suppress(psutil.Error):
-            if psutil.Process(self.pid).memory_info().rss > MEMORY:
-                raise StepError(f"the memory limit of {MEMORY / 1e9:g} GB ran out", internal=False, out_of_memory=True)
+        if _resident_bytes(self.pid) > MEMORY:
+            raise StepError(f"the memory limit of {MEMORY / 1e9:g} GB ran out", internal=False, out_of_memory=True)
 
     def _ending(self) -> str:
         with suppress(subprocess.TimeoutExpired):

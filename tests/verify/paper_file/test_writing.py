@@ -68,7 +68,7 @@ def test_the_manual_has_the_table_that_python_m_verify_kinds_prints():
 
 def test_the_manual_covers_the_format_and_its_examples_load():
     page = (DOCS / "format.md").read_text(encoding="utf-8")
-    keys = [key for table in (PaperTable, ModelTable, ScenarioTable, ClaimTable) for key in table.model_fields]
+    keys = [key for table in (PaperTable, ModelTable, ScenarioTable, ClaimTable) for key in table.keys]
     assert [word for word in (*KINDS, *keys) if not re.search(rf"`{word}\b", page)] == []
     stated = (limits.FILE_BYTES, limits.CLAIMS, limits.STATES, limits.FORMULA_CHARACTERS, limits.EXPANDED_SIZE)
     assert [limit for limit in stated if f"{limit:,}" not in page] == []
