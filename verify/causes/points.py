@@ -14,7 +14,7 @@ from verify.causes.sites import reached
 from verify.formulas.tree import Node, names
 from verify.judge.kind import nodes_in
 from verify.paper import Paper, PrintedModel
-from verify.probes.floats import FEW_EDITS, Array, Point, solved_for, stacked
+from verify.probes.floats import FEW_EDITS, Array, Point, shared, solved_for, stacked
 
 SAMPLES, ENDEMIC_SAMPLES, CANDIDATES, STARTS = 12, 4, 96, 16
 NEWTON_STEPS, STEPS_UNDER_EDITS, GUARDED_STEPS = 40, 14, 6
@@ -100,19 +100,27 @@ def settled(point: Point, model: PrintedModel, at: str, steps: int = NEWTON_STEP
         point, done = _by_newton(point, free, infected if at == ENDEMIC else None, range(steps))
     x = stacked([point.values[state] for state in states])
     size = abs(x).max(axis=-1)
-    done = done & (abs(stacked([point(rate) for rate in model.equations.values()])).max(axis=-1) <= 1e-8 * size)
+    done = done & (abs(stacked([point(rate) for rate in point.equations.values()])).max(axis=-1) <= 1e-8 * size)
     if at == ENDEMIC:
         done = done & (abs(x[..., infected]).max(axis=-1) > 1e-9 * size)
     x = np.where(done[..., None], np.where(abs(x) < 1e-14 * size[..., None], 0, x), np.nan)
-    x = x[:1] if x.ndim == 3 and (x == x[:1]).all() else x  # where no edit moves the point, they all share one
-    return point.moved({state: x[..., i] for i, state in enumerate(states)})
+    return point.moved({state: shared(x[..., i]) for i, state in enumerate(states)})
+
+
+def unsolved(point: Point, model: PrintedModel, pinned: Mapping[str, Node]) -> Point:
+    """The disease-free point, with NaN for each coordinate that would have to be solved for."""
+    picked = {**(model.disease_free or {}), **pinned}
+    point = point.moved(dict.fromkeys(model.equations, np.full((1, 1), np.nan)))
+    point = point.moved(dict.fromkeys(model.infected, np.zeros((1, 1))))
+    return point.moved({state: point(formula) for state, formula in picked.items()})
 
 
 class Points:
     """A paper's sample points. Under an edit, each equilibrium is looked for from where it was without it."""
 
-    def __init__(self, paper: Paper) -> None:
-        self._paper = paper
+    def __init__(self, paper: Paper, earlier: Points | None = None) -> None:
+        """``earlier`` are those before some edits, which stand wherever the edits do not move them."""
+        self._paper, self._earlier = paper, earlier
         self._known: dict[Place, tuple[Mapping[str, Array], Mapping[str, Array]]] = {}
 
     def at(
@@ -128,10 +136,8 @@ class Points:
 
         ``pinned`` are disease-free coordinates that the edits must keep true, which saves solving for them.
         """
-        if place not in self._known:
-            self._known[place] = self._chosen(place)
         model = paper.printed_models[place.model]
-        values = self._known[place][moves]
+        values = self._found(place)[moves]
         point = self._given(place, paper, {name: value[:, :samples] for name, value in values.items()})
         if place.at is None:
             return point
@@ -140,6 +146,19 @@ class Points:
             return point
         model = replace(model, disease_free={**(model.disease_free or {}), **(pinned or {})})
         return settled(point, model, place.at, STEPS_UNDER_EDITS)
+
+    def _found(self, place: Place) -> tuple[Mapping[str, Array], Mapping[str, Array]]:
+        if place not in self._known:
+            stands = self._earlier and self._earlier._basis(place) == self._basis(place)
+            self._known[place] = self._earlier._found(place) if self._earlier and stands else self._chosen(place)
+        return self._known[place]
+
+    def _basis(self, place: Place) -> tuple[object, ...]:
+        """All that an edit can change of what the points at a place depend on."""
+        model = self._paper.printed_models[place.model]
+        formulas = nodes_in((model.equations, model.disease_free, model.assume, place.fixed))
+        definitions = {name: model.definitions.get(name) for name in reached(formulas, model.definitions)}
+        return model.equations, model.parameters, definitions, self._paper.scenarios.get(place.scenario or "")
 
     @staticmethod
     def _given(place: Place, paper: Paper, values: Mapping[str, Array]) -> Point:

@@ -10,7 +10,7 @@ from itertools import compress, groupby
 import numpy as np
 
 from _records import record
-from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points
+from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points, unsolved
 from verify.causes.probes import Probe, probe_of, tested
 from verify.causes.replacements import families_at, paper_parts
 from verify.causes.sites import (
@@ -25,7 +25,7 @@ from verify.causes.sites import (
     sites_under,
     with_formula,
 )
-from verify.formulas import Node
+from verify.formulas.tree import Name, Node, Number, Product
 from verify.paper import Paper
 from verify.probes.edits import REWRITING, Family, cancellations
 from verify.probes.facts import Facts, split_of
@@ -37,8 +37,8 @@ MOST_EDITS = 60_000
 """Of one formula. Past this, the largest edits are left out."""
 MOST_WORK, MOST_ENDEMIC_WORK, FEWEST_EDITS = 10_000_000, 600_000, 24
 """The edits of one formula that are taken through linear algebra, times the cube of the number of states."""
-MOST_KEPT, FEW_EDITS = 40, 2_500
-MOST_SAMPLED, FIRST_BATCH = 24, 12
+MOST_KEPT, MOST_SAMPLED = 40, 24
+FEW_EDITS, MANY_EDITS = 600, 2_500
 TELLING_DIGITS = 6
 """Thousands of edits are tried, so fewer printed digits than this could be matched by chance."""
 
@@ -67,9 +67,9 @@ def _effort(probe: Probe) -> tuple[int, bool, bool, str]:
     return (None, DISEASE_FREE, ENDEMIC).index(place.at), place.scenario is not None, probe.spectral, repr(place)
 
 
-def _batches(probes: list[Probe], size: int = FIRST_BATCH) -> list[list[Probe]]:
-    """The first few claims rule out most edits, which the many that follow then need not be tried with."""
-    return [probes] if len(probes) <= 2 * size else [probes[:size], *_batches(probes[size:], 4 * size)]
+def _is_short(part: Part) -> bool:
+    """Among numbers that are wrong, such a one can be right by accident."""
+    return bool(part.digits and part.digits.unit and part.digits.significant < TELLING_DIGITS)
 
 
 def _smallest(varied: Varied, most: int, mended: Iterable[Array] = ()) -> Array:
@@ -77,6 +77,31 @@ def _smallest(varied: Varied, most: int, mended: Iterable[Array] = ()) -> Array:
     keep = np.zeros(len(varied), dtype=bool)
     keep[np.argsort(varied.costs - 10 * sum(mended), kind="stable")[:most]] = True
     return keep
+
+
+class _Sieve:
+    """The edits of a site that are still in the running. One that fails is only marked, until it pays to drop it."""
+
+    def __init__(self, paper: Paper, site: Site, varied: Varied) -> None:
+        self._unedited, self.site, self.varied = paper, site, varied
+        self.paper = with_formula(paper, site, varied)
+        self.keep = np.ones(len(varied), dtype=bool)
+        self.mended: dict[Part, Array] = {}
+        self.facts: Facts | None = None
+        """At the place where they are being tried."""
+
+    def narrow(self) -> None:
+        if (keep := self.keep).all():
+            return
+        self.varied, self.keep = self.varied.only(keep), keep[keep]
+        self.mended = {part: rows[keep] for part, rows in self.mended.items()}
+        self.paper = with_formula(self._unedited, self.site, self.varied)
+        if self.facts and len(self.varied):
+            self.facts = self.facts.only(keep, self.paper.printed_models[self.facts.model.name])
+
+    def leave_place(self) -> None:
+        self.facts = None
+        self.narrow()
 
 
 class Screen:
@@ -89,6 +114,7 @@ class Screen:
         self._pinned = cache(self._printed_coordinates)
         self._split = cache(partial(split_of, paper))
         self._harmless: dict[object, Varied] = {}
+        self._failures: dict[str, list[int]] = {}
         self.versions: tuple[Paper, ...] = (paper,)
         """The paper before each edit too, since any of them may be taken back."""
         self._edits: tuple[Edit, ...] = ()
@@ -114,6 +140,7 @@ class Screen:
         edits = tuple(edits)
         screen = Screen(edited(self.paper, edits), self.probes)
         screen._edits, screen._firsts = (*self._edits, *edits), self._firsts
+        screen.points = Points(screen.paper, self.points)
         if screen._edits and (first := self._firsts.setdefault(screen._edits, screen)) is not screen:
             screen.points, screen.holding = first.points, first.holding
         screen._harmless, screen._known_parts = dict(self._harmless), self._known_parts
@@ -181,7 +208,9 @@ class Screen:
         moves = not own and moves_equilibria(self.paper, site)
         circular = dependants(self.versions, site) | (self._vanishing(probes[0].place) if own and probes else set())
         key = (site, formula_at(self.paper, site), frozenset(excused), circular)
-        failing = [probe for probe in probes if not self.holding.issuperset(probe.parts)]
+        failing = [probe for probe in probes if self._failing_in(probe)]
+        if not own and not self._bears_on(site, failing, moves):
+            return []
         quick = all(probe.place.at != ENDEMIC for probe in failing)
         if fresh := (varied := self._harmless.get(key)) is None:
             varied = Varied(key[1], [*more, *families_at(self.paper, site, self._known_parts, circular)])
@@ -189,9 +218,10 @@ class Screen:
             self._harmless[key] = varied
         guards = [p for p in probes if p.place.at != ENDEMIC and p.claim not in excused and not own]
         # With few edits, each probe's overhead outweighs its arithmetic, and fewer claims fail than hold.
-        if (fresh and len(varied) > FEW_EDITS) or not quick:
-            guards = [probe for probe in guards if self.holding.intersection(probe.parts)]
-            varied = self._harmless[key] = self._sift(site, varied, guards, (), moves, 1)[0]
+        if (fresh and len(varied) > MANY_EDITS) or not quick:
+            guards = [probe for probe in guards if len(self._failing_in(probe)) < len(probe.parts)]
+            varied = self._sift(site, varied, guards, (), moves, 1, down_to=FEW_EDITS if quick else 0)[0]
+            self._harmless[key] = varied
         if len(varied) > MOST_KEPT:
             cheap = [probe for probe in failing if probe.place.at != ENDEMIC]
             # An edit that mends none of a fair sample is not the best, and may be found once the best is made.
@@ -219,15 +249,33 @@ class Screen:
                 fits[function] = Fit(replace(edit, cost=int(fit.edit.cost) + edit.cost % 1), fit.mends)
         return list(fits.values())
 
+    def _bears_on(self, site: Site, failing: Sequence[Probe], moves: bool) -> bool:
+        """Whether any edit could mend a part. One that fails even with NaN at the site does not depend on it."""
+        # Linear algebra and Newton's method do not pass a NaN on.
+        if any(probe.spectral or (moves and probe.place.at == ENDEMIC) for probe in failing):
+            return True
+        states = dict.fromkeys(state for model in self.paper.printed_models.values() for state in model.equations)
+        paper = with_formula(self.paper, site, Product((Number("nan"), *map(Name, states))))
+        for place, probes in groupby(failing, lambda probe: probe.place):
+            facts = self.facts(place, paper)
+            if moves and place.at:
+                facts.point = unsolved(facts.point, facts.model, self._pinned(place))
+            for probe in probes:
+                statuses = tested(self._claims[probe.claim], probe, facts)
+                if (statuses[:, self._failing_in(probe)] != FAILS).any():
+                    return True
+        return False
+
+    def _failing_in(self, probe: Probe) -> list[int]:
+        """The indices of its parts that do not hold."""
+        if probe.claim not in self._failures:
+            self._failures[probe.claim] = [i for i, part in enumerate(probe.parts) if part not in self.holding]
+        return self._failures[probe.claim]
+
     def _vanishing(self, place: Place) -> set[str]:
         """The states that are zero there. Such a factor could strike out any term, and is no account of a slip."""
         facts = self.facts(place)
         return {state for state in facts.model.equations if place.at and not facts.point.values[state].any()}
-
-    def _may_be_chance(self, probe: Probe, part: Part) -> bool:
-        """Among numbers that are wrong, a short one can be right by accident."""
-        short = part.digits and part.digits.unit and part.digits.significant < TELLING_DIGITS
-        return bool(short) and not self.holding.issuperset(probe.parts)
 
     def _function(self, edit: Edit) -> object:
         """The same for edits that give the same function of the names."""
@@ -244,49 +292,57 @@ class Screen:
         return edit.formula if value is None else value
 
     def _sift(
-        self, site: Site, varied: Varied, probes: Sequence[Probe], excused: Collection[str], moves: bool, samples: int
+        self,
+        site: Site,
+        varied: Varied,
+        probes: Sequence[Probe],
+        excused: Collection[str],
+        moves: bool,
+        samples: int,
+        down_to: int = 0,
     ) -> tuple[Varied, dict[Part, Array]]:
         """The edits that break nothing, and which of them mend each part. The cheapest places come first.
 
-        With one sample this only weeds out; with more, an edit that mends nothing is dropped too.
+        With one sample this only weeds out, and may stop once the edits are ``down_to`` so few. With more, an edit
+        that mends nothing is dropped too.
         """
-        mended: dict[Part, Array] = {}
-        paper, put = self.paper, None
-        alike = groupby(probes, lambda probe: (probe.place, probe.spectral))
-        places = [(place, batch) for (place, _), own in alike for batch in _batches(list(own))]
-        failing = (i for i, (_, own) in enumerate(places) if not all(self.holding.issuperset(p.parts) for p in own))
-        last = max(failing, default=0)
-        for index, (place, own) in enumerate(places):
-            size = len(self.paper.printed_models[place.model].equations)
+        sieve = _Sieve(self.paper, site, varied)
+        last = next((probe for probe in reversed(probes) if self._failing_in(probe)), None)
+        for place, group in groupby(probes, lambda probe: probe.place):
+            own, size = list(group), len(self.paper.printed_models[place.model].equations)
             most = max((MOST_ENDEMIC_WORK if place.at == ENDEMIC else MOST_WORK) // size**3, FEWEST_EDITS)
-            if moves and len(varied) > most:
-                keep = _smallest(varied, most, mended.values())
-                varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
-            if not len(varied):
+            sieve.leave_place()
+            if moves and len(sieve.varied) > most:
+                sieve.keep = _smallest(sieve.varied, most, sieve.mended.values())
+                sieve.narrow()
+            if len(sieve.varied) <= down_to:
                 break
-            if varied is not put:
-                paper, put = with_formula(self.paper, site, varied), varied
-            keep = np.ones(len(varied), dtype=bool)
-            facts = self.facts(place, paper, moves=moves, samples=samples)
+            sieve.facts = self.facts(place, sieve.paper, moves=moves, samples=samples)
             if place.at == DISEASE_FREE and any(
-                self.holding.intersection(p.parts) and p.claim not in excused for p in own
+                len(self._failing_in(probe)) < len(probe.parts) and probe.claim not in excused for probe in own
             ):
-                keep &= np.isfinite(facts.point.values[next(iter(facts.model.equations))]).any(axis=-1)
-                if not keep.all():  # most edits lose the point, and need not be taken through its Jacobian
-                    varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
-                    if not len(varied):
-                        break
-                    paper, put, keep = with_formula(self.paper, site, varied), varied, keep[keep]
-                    facts = self.facts(place, paper, moves=moves, samples=samples)
+                # Most edits lose the point, and need not be taken through its Jacobian.
+                state = next(iter(sieve.facts.model.equations))
+                sieve.keep &= np.isfinite(sieve.facts.point.values[state]).any(axis=-1)
+                sieve.narrow()
             for probe in own:
-                statuses = tested(claim_named(paper, probe.claim), probe, facts)
-                for part, status in zip(probe.parts, statuses.T, strict=True):
-                    if part not in self.holding:
-                        mended[part] = np.broadcast_to(status == HOLDS, keep.shape)
-                    elif probe.claim not in excused and not self._may_be_chance(probe, part):
-                        keep &= status != FAILS if place.at == ENDEMIC or samples == 1 else status == HOLDS
-            if samples > 1 and index >= last:
-                keep &= np.any([~np.ones_like(keep), *mended.values()], axis=0)
-            if not keep.all():
-                varied, mended = varied.only(keep), {part: rows[keep] for part, rows in mended.items()}
-        return (varied if mended or samples == 1 else Varied(varied.formula, [])), mended
+                if (left := np.count_nonzero(sieve.keep)) <= down_to:
+                    break
+                if probe.spectral or (len(sieve.keep) > FEW_EDITS and 2 * left < len(sieve.keep)):
+                    sieve.narrow()
+                self._try(sieve, probe, probe.claim in excused, sure=place.at != ENDEMIC and samples > 1)
+                if samples > 1 and probe is last:
+                    sieve.keep &= np.any(list(sieve.mended.values()), axis=0)
+        sieve.leave_place()
+        return (sieve.varied if sieve.mended or samples == 1 else Varied(varied.formula, [])), sieve.mended
+
+    def _try(self, sieve: _Sieve, probe: Probe, excused: bool, *, sure: bool) -> None:
+        """Unless the test is ``sure``, a part that can no longer be decided does not count as broken."""
+        assert sieve.facts
+        claim = claim_named(sieve.paper, probe.claim) if sieve.site.section == "claims" else self._claims[probe.claim]
+        statuses, failing = tested(claim, probe, sieve.facts), self._failing_in(probe)
+        for index in failing:
+            sieve.mended[probe.parts[index]] = np.broadcast_to(statuses[:, index] == HOLDS, sieve.keep.shape)
+        if not excused:
+            held = [not failing or (i not in failing and not _is_short(part)) for i, part in enumerate(probe.parts)]
+            sieve.keep &= (statuses[:, held] == HOLDS if sure else statuses[:, held] != FAILS).all(axis=-1)

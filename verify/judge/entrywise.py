@@ -12,7 +12,7 @@ from verify.judge.keys import Single, key
 from verify.judge.kind import Kind
 from verify.probes.facts import Facts
 from verify.probes.floats import Array, Point
-from verify.probes.parts import Part, agrees_with_any, printed_at, printed_parts
+from verify.probes.parts import Part, each_agrees, printed_at, printed_parts
 from verify.results import Finding
 
 
@@ -30,7 +30,6 @@ class Entrywise(Kind):
         return printed_parts(self)
 
     def tested(self, parts: Sequence[Part], facts: Facts, point: Point) -> list[Array]:
-        return [
-            agrees_with_any(part, point(printed_at(self.printed, part.path)), self.true_values(part, facts, point))
-            for part in parts
-        ]
+        return each_agrees(
+            [(part, point(printed_at(self.printed, part.path)), self.true_values(part, facts, point)) for part in parts]
+        )

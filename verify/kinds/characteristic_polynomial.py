@@ -23,7 +23,7 @@ from verify.judge.messages import as_tree, text_of
 from verify.judge.phrases import Phrase, Printed
 from verify.message import Message, formula
 from verify.paper import PrintedModel, Scenario
-from verify.probes.facts import Facts, eigenvalues_of, monic
+from verify.probes.facts import Facts, monic
 from verify.probes.floats import Array, Point
 from verify.probes.parts import RELATIVE, Part, agrees, status
 from verify.results import Difference, Finding, Verdict
@@ -91,7 +91,7 @@ class CharacteristicPolynomial(Entrywise):
         return finding
 
     def tested(self, parts: Sequence[Part], facts: Facts, point: Point) -> list[Array]:
-        roots, lead = eigenvalues_of(facts.block(self.states)), np.ones((1, 1))
+        roots, lead = facts.eigenvalues(self.states), np.ones((1, 1))
         if self.criterion == "caputo-fabrizio":
             order = (point(own) if (own := next(iter(facts.model.order.values()), None)) else lead)[..., None]
             roots, lead = order * roots / (1 - (1 - order) * roots), (1 - (1 - order) * roots).prod(axis=-1).real
@@ -102,17 +102,21 @@ class CharacteristicPolynomial(Entrywise):
             return [agrees(parts[0], point(self.printed), wanted)]
         if not self.factor:
             xs = np.array([0.37, 1.21, 2.9])
-            values = point.moved({self.variable: xs[:, None, None]})(self.printed)
+            values = self._at(facts, xs[:, None, None])
             ratios = values / np.moveaxis(true @ xs ** np.arange(size)[:, None], -1, 0)
             return [status((abs(ratios - ratios[0]) < RELATIVE * abs(ratios[0])).all(axis=0), ratios.sum(axis=0))]
         circle = np.exp(2j * np.pi * np.arange(size + 1) / (size + 1))[:, None, None]
-        values = point.moved({self.variable: circle})(self.printed) + 0 * circle
+        values = self._at(facts, circle) + 0 * circle
         printed = np.moveaxis(np.fft.fft(values, axis=0).real, 0, -1)
         degree = size - np.argmax(abs(printed[..., ::-1]) > 1e-11 * abs(printed).max(axis=-1, keepdims=True), axis=-1)
         powers = roots[..., None] ** np.arange(size + 1)
         terms = printed[..., None, :] * np.where(np.arange(size + 1) <= degree[..., None, None], powers, 0)
         shared = (abs(terms.sum(axis=-1)) < 1e-8 * abs(terms).sum(axis=-1)).sum(axis=-1)
         return [status((shared >= degree) & (degree > 0), terms.real.sum(axis=(-1, -2)))]
+
+    def _at(self, facts: Facts, values: Array) -> Array:
+        """The printed polynomial. With the variable as one more abbreviation, the model's are not worked out again."""
+        return facts.point.beside(self.starred).letting({**self.let, self.variable: values})(self.printed)
 
     def subject(self, in_full: bool) -> Phrase:
         power, variable = self.coefficient, Name(self.variable)

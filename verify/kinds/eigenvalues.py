@@ -27,7 +27,7 @@ from verify.judge.phrases import Phrase, Printed
 from verify.judge.rounding import reach
 from verify.judge.spectra import at_equilibria, comparable
 from verify.message import Message, formula, joined, listed
-from verify.probes.facts import Facts, eigenvalues_of, monic
+from verify.probes.facts import Facts, monic
 from verify.probes.floats import Array, Point, stacked
 from verify.probes.parts import HOLDS, Part, agrees_with_any, printed_at, status
 from verify.results import Difference, Finding, Verdict
@@ -83,7 +83,7 @@ class Eigenvalues(Entrywise):
 
     def tested(self, parts: Sequence[Part], facts: Facts, point: Point) -> list[Array]:
         """Each value is divided out of the characteristic polynomial, so that a repeat must be a multiple root."""
-        roots = eigenvalues_of(facts.jacobian)
+        roots = facts.eigenvalues()
         if any(part.digits and part.digits.unit for part in parts):
             real = [np.where(abs(z.imag) < 1e-9, z.real, np.inf) for z in np.moveaxis(roots, -1, 0)]
             return [agrees_with_any(part, point(printed_at(self.printed, part.path)), real) for part in parts]

@@ -36,7 +36,7 @@ class Jacobian(Entrywise):
     def true_values(self, part: Part, facts: Facts, point: Point) -> list[Array]:
         states = list(facts.model.equations)
         i, j = (states.index((self.states or states)[int(k)]) for k in part.path[1:])
-        return [facts.jacobian[..., i, j]]
+        return [facts.slope(i, j)]
 
     def believed(self, facts: Facts, at: str | None) -> Facts | None:
         if self.at not in (None, at):

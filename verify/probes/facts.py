@@ -15,7 +15,7 @@ from verify.errors import FormulaError
 from verify.formulas import from_sympy
 from verify.formulas.tree import Number
 from verify.paper import Claim, Paper, PrintedModel
-from verify.probes.floats import Array, Point, solved_for, stacked
+from verify.probes.floats import Array, Point, as_matrix, solved_for, stacked
 
 MOST_MOVES = 6
 
@@ -25,10 +25,32 @@ class Facts:
 
     def __init__(self, point: Point, model: PrintedModel, split: Callable[[], Split | None]) -> None:
         self.point, self.model, self._split = point, model, split
+        self._spectra: dict[tuple[str, ...], tuple[Array, Array]] = {}
+
+    def only(self, keep: Array, model: PrintedModel) -> Facts:
+        """Under some of the edits, which ``model`` has."""
+        facts = Facts(self.point.only(keep, model), model, self._split)
+        if "_gradients" in vars(self):
+            facts._gradients = [row if row.shape[-2] == 1 else row[..., keep, :] for row in self._gradients]
+        return facts
+
+    @cached_property
+    def _gradients(self) -> list[Array]:
+        return self.point.gradients(list(self.model.equations.values()), list(self.model.equations))
 
     @cached_property
     def jacobian(self) -> Array:
-        return self.point.jacobian(list(self.model.equations.values()), list(self.model.equations))
+        return as_matrix(self._gradients)
+
+    def slope(self, row: int, column: int) -> Array:
+        """An entry of the Jacobian. It is not spread over edits that only change other rows."""
+        return self.jacobian[..., row, column] if "jacobian" in vars(self) else self._gradients[row][column]
+
+    def eigenvalues(self, states: Sequence[str] | None = None) -> Array:
+        key = tuple(states or self.model.equations)
+        if key not in self._spectra or self._spectra[key][0] is not self.jacobian:
+            self._spectra[key] = self.jacobian, eigenvalues_of(self.block(key))
+        return self._spectra[key][1]
 
     def block(self, states: Sequence[str] | None) -> Array:
         rows = np.array([list(self.model.equations).index(state) for state in states or self.model.equations])
@@ -39,7 +61,7 @@ class Facts:
         """(F, V). Where the split is only inferred, an edit may belong to either matrix, so both are offered."""
         split = self._split()
         infected = self.model.infected if split is None else split.infected
-        known = "jacobian" in vars(self)
+        known = "jacobian" in vars(self) or "_gradients" in vars(self)
         whole = (
             self.block(infected)
             if known

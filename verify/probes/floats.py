@@ -6,7 +6,7 @@ In every array the last axis is the sample and the one before it the edit. Eithe
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial, reduce
 from itertools import accumulate, groupby, pairwise
@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from verify.formulas.tree import DERIVATIVES, And, Call, Comparison, Name, Node, Number, Or, children, names
+from verify.formulas.tree import DERIVATIVES, And, Call, Comparison, Name, Node, Number, Or, children, names, walk
+from verify.paper import PrintedModel
 from verify.probes.arrays import Arrays
 from verify.probes.edits import HOLE, Family, applied
 
@@ -100,6 +101,12 @@ def _rows(value: Array, rows: Any) -> Array:
     return value if value.shape[-2] == 1 else value[..., rows, :]
 
 
+def shared(value: Array) -> Array:
+    """Where no edit changes a value, they all share one."""
+    first = value[..., :1, :]
+    return first if value.shape[-2] > 1 and (value == first).all() else value
+
+
 def _is_derivative(node: Node) -> bool:
     return type(node) is Call and node.function in DERIVATIVES
 
@@ -121,11 +128,18 @@ def stacked(values: Sequence[Array], axis: int = -1) -> Array:
     return found.transpose(axes)  # as `moveaxis`, which takes longer than the copying
 
 
+def as_matrix(gradients: Sequence[Array]) -> Array:
+    """With the rows and columns as the last two axes."""
+    return np.moveaxis(stacked(gradients), 0, -1)
+
+
 def _joined(values: Sequence[Array], counts: Sequence[int]) -> Array:
     """One after another along the axis of edits, each spread over its count."""
     if len(values) == 1 and values[0].shape[-2] == counts[0]:
         return values[0]
     forms = {(value.shape, value.dtype) for value in values}
+    if len(forms) == 1 and len(values) * values[0].shape[-2] == sum(counts):
+        return np.concatenate(values, axis=-2)
     (*outer, samples), kind = _common(frozenset([(shape[:-2] + shape[-1:], kind) for shape, kind in forms]))
     found, start = np.empty((*outer, sum(counts), samples), kind), 0
     for value, count in zip(values, counts, strict=True):
@@ -159,13 +173,16 @@ class Point(Arrays):
             point._constants = self._constants
         return point
 
-    def only(self, keep: Array) -> Point:
-        """Under some of its edits."""
+    def only(self, keep: Array, model: PrintedModel | None = None) -> Point:
+        """Under some of its edits. A ``model`` that has only those saves picking them out again."""
+        values = {name: shared(_rows(value, keep)) for name, value in self.values.items()}
+        if model:
+            return Point(model.equations, model.definitions, values, self.follow)
         equations, definitions = (
             {name: node.only(keep) if type(node) is Varied else node for name, node in table.items()}
             for table in (self.equations, self.definitions)
         )
-        return Point(equations, definitions, {name: _rows(value, keep) for name, value in self.values.items()})
+        return Point(equations, definitions, values)
 
     def beside(self, starred: Sequence[str]) -> Point:
         """The point with its states moved off the equilibrium, whose coordinates take the starred names."""
@@ -201,6 +218,8 @@ class Point(Arrays):
             return self.name(node.name)
         if kind is Number:
             return _number(node.text)
+        if kind is np.ndarray:
+            return node
         if (found := self._constants.get(key := id(node))) is not None:
             return found[1]
         if (found := self._known.get(key)) is not None:
@@ -231,8 +250,15 @@ class Point(Arrays):
             case Call("diff", (inner, Name(name))):
                 size = np.maximum(abs(self.name(name)), 1e-12)
                 return self._slope(inner, self._around(name, size)) / size
-        rates = {state: (self._outer or self)(rate) for state, rate in self.equations.items()}
+        used = self._reached(call.arguments[0])
+        rates = {state: (self._outer or self)(rate) for state, rate in self.equations.items() if state in used}
         return self._slope(call.arguments[0], self._along(rates))
+
+    def _reached(self, node: Node) -> Collection[str]:
+        """At least those states on which a formula depends. Through a definition or a derivative it may be any."""
+        own = names(node)
+        is_plain = self.definitions.keys().isdisjoint(own) and not any(map(_is_derivative, walk(node)))
+        return own if is_plain else self.equations
 
     def _combined(self, node: Node, parts: Sequence[Array]) -> Array:
         """The node's operation on other values than its parts have here."""
@@ -262,12 +288,14 @@ class Point(Arrays):
         self._state_reads += 1
         return sum(weight * near(node) for weight, near in zip(_STENCIL.values(), points, strict=True)) / (12 * STEP)
 
-    def jacobian(self, rates: Sequence[Any], states: Sequence[str]) -> Array:
-        """By a complex step, with the rows and columns as the last two axes."""
+    def gradients(self, rates: Sequence[Any], states: Sequence[str]) -> list[Array]:
+        """By a complex step, with the states as the first axis."""
         steps = 1j * TINY_STEP * np.eye(len(states))[:, :, None, None]
         near = self.moved({state: self.values[state] + step for state, step in zip(states, steps, strict=True)})
-        slopes = stacked([np.zeros((len(states), 1, 1)), *(np.imag(near(rate)) for rate in rates)])[..., 1:]
-        return np.moveaxis(slopes, 0, -1) / TINY_STEP
+        return [near(rate).imag / np.full((len(states), 1, 1), TINY_STEP) for rate in rates]
+
+    def jacobian(self, rates: Sequence[Any], states: Sequence[str]) -> Array:
+        return as_matrix(self.gradients(rates, states))
 
     def _holes(self, varied: Varied) -> Array:
         """Each edit's filler. One whose value differs from edit to edit is worked out for its own edits only."""
@@ -277,8 +305,9 @@ class Point(Arrays):
         values = [_number("0") if i in own else self(filler) for i, filler in enumerate(fillers)]
         filled = {i: value[..., varied.takers[i], :] for i, value in enumerate(values) if value.shape[-2] > 1}
         filled |= {i: _AtRows(self, varied.takers[i])(fillers[i]) for i in own}
-        shared = [filled.get(i, value)[..., :1, :] for i, value in enumerate(values)]
-        holes = _joined(shared, [1] * len(shared))[..., taken, :]
+        for index, value in filled.items():
+            values[index] = value[..., :1, :]
+        holes = _joined(values, [1] * len(values))[..., taken, :]
         for index, value in filled.items():
             holes[..., varied.takers[index], :] = value
         return holes

@@ -32,19 +32,40 @@ class Part:
 
 
 def status(fits: Array, value: Array) -> Array:
-    return (2 * fits.astype(np.int8) - 1) * np.isfinite(value)
+    return np.subtract(fits, ~fits, dtype=np.int8) * np.isfinite(value)
 
 
 def agrees(part: Part, printed: Array, true: Array) -> Array:
     if part.digits and part.digits.unit:
         low, high = map(float, part.digits.bounds)
         return status((low <= true) & (true <= high), true)
+    return _is_close(printed, true)
+
+
+def _is_close(printed: Array, true: Array) -> Array:
     gap = abs(printed - true)
     return status(gap <= RELATIVE * (abs(printed) + abs(true)) + ABSOLUTE * (printed * true == 0), gap)
 
 
 def agrees_with_any(part: Part, printed: Array, options: Sequence[Array]) -> Array:
     return reduce(np.maximum, (agrees(part, printed, true) for true in options))
+
+
+def each_agrees(entries: Sequence[tuple[Part, Array, Sequence[Array]]]) -> list[Array]:
+    """`agrees_with_any` for each. The many entries of a matrix that no edit changes are compared all at once."""
+    alike: dict[object, list[int]] = {}
+    for index, (part, printed, options) in enumerate(entries):
+        is_plain = len(options) == 1 and not part.digits and printed.shape[-2] == options[0].shape[-2] == 1
+        alike.setdefault((printed.shape, options[0].shape) if is_plain else index, []).append(index)
+    found: dict[int, Array] = {}
+    for indices in alike.values():
+        own = [entries[index] for index in indices]
+        if len(own) == 1:
+            found[indices[0]] = agrees_with_any(*own[0])
+        else:
+            printed, true = np.array([one[1] for one in own]), np.array([one[2][0] for one in own])
+            found.update(zip(indices, _is_close(printed, true), strict=True))
+    return [found[index] for index in range(len(entries))]
 
 
 def printed_at(printed: Any, path: Sequence[Key]) -> Any:
