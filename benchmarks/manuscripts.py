@@ -243,7 +243,7 @@ def main() -> None:
         parser.error(f"there is no part {unknown.pop()}")
     if os.name != "posix":
         parser.error("Windows does not count the CPU time of a process that has ended")
-    for package in ("_records", *PACKAGES):
+    for package in PACKAGES:
         compileall.compile_dir(ROOT / package, quiet=1)
     print(f"| CPU time of | epierrata | {RELEASE} | target | met |\n|---|---|---|---|---|", flush=True)
     with ExitStack() as stack:

@@ -272,7 +272,7 @@ def main() -> None:
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
     # An installed package has its bytecode compiled.
-    for package in ("_records", *PACKAGES):
+    for package in PACKAGES:
         compileall.compile_dir(ROOT / package, quiet=1)
     print(f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| measure | epierrata | beside | target | met |\n|---|---|---|---|---|")

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
-from _records import record
 from numeric._arithmetic import FLOAT64, Arithmetic, Multiprecision
 
 _FLOAT64_DIGITS = 13.6
 _GUARD_BITS = 24
 
 
-@record
+@dataclass(frozen=True)
 class Accuracy:
     digits: float
     """The local tolerance is 10 to the minus this."""

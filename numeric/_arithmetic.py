@@ -11,6 +11,7 @@ import os
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -19,8 +20,6 @@ import mpmath
 import numpy as np
 from flint import arb, arb_mat
 from numpy.typing import NDArray
-
-from _records import record
 
 Array: TypeAlias = NDArray[Any]
 Packed: TypeAlias = Any
@@ -42,7 +41,7 @@ def ball(value: Fraction) -> arb:
     return arb(value.numerator) / value.denominator
 
 
-@record
+@dataclass(frozen=True)
 class Arithmetic:
     """Float64 arithmetic, and the interface that `Multiprecision` shares."""
 
@@ -92,7 +91,7 @@ class Arithmetic:
         return mpmath.mp.make_mpf(mpmath.libmp.from_float(float(value)))
 
 
-@record
+@dataclass(frozen=True)
 class Multiprecision(Arithmetic):
     """Arithmetic on `arb` midpoints of any length."""
 

@@ -8,6 +8,7 @@ The functions are closures, so no source is generated and no text of the caller'
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cache, lru_cache, reduce
 from operator import add, mul
 from typing import Any
@@ -16,7 +17,6 @@ import numpy as np
 import sympy
 from flint import arb
 
-from _records import record
 from numeric._errors import NumericError
 from numeric._exact import without_floats
 
@@ -102,7 +102,7 @@ class Code:
 _code = lru_cache(maxsize=128)(Code)
 
 
-@record(eq=False)
+@dataclass(frozen=True, eq=False)
 class Formulas:
     """Compiled expressions. The terms are the states, then the nonlinear terms, then 1."""
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
@@ -19,7 +20,6 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 import sympy
 
-from _records import record
 from numeric._arithmetic import FLOAT64, Arithmetic, Array
 from numeric._errors import NumericError
 from numeric._exact import Number, exact, fraction, without_floats
@@ -42,7 +42,7 @@ class Operator(NamedTuple):
     weight: Fraction
 
 
-@record
+@dataclass(frozen=True)
 class Problem:
     states: tuple[sympy.Symbol, ...]
     initial: dict[sympy.Symbol, Fraction]

@@ -11,7 +11,6 @@ from typing import Any
 import sympy
 from sympy import Add, Expr, Interval, Mul, Rational, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import derivative, in_order, subexpressions, substitution, symbols_of, without_floats
 from symbolic._algebra.matrices import Rows, mapped
 from symbolic._algebra.polynomials import is_zero
@@ -24,6 +23,7 @@ from symbolic._analysis.shares import implied_ranges
 from symbolic._analysis.terms import conserved_sums
 from symbolic._errors import ModelError
 from symbolic._kernel.conditions import Condition, Sign, domain, symbols_in
+from symbolic._records import record
 
 DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
 GIVEN = "given"

@@ -11,8 +11,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numeric
-from _records import record
 from symbolic import Model, SymbolicError
+from symbolic._records import record
 from verify.digits import Digits, decimal
 from verify.formulas import Node, to_text
 from verify.formulas.occurrences import order_symbols

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Neg, Node, Number
 
 

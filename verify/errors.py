@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from _records import record
+from symbolic._records import record
 
 
 class EpierrataError(Exception):

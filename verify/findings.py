@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Name
 from verify.judge.case import names_used
 from verify.judge.kind import nodes_in

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.provenance import Query, Source, Statement
 

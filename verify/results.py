@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.message import Message, Piece, joined
 from verify.paper import Paper

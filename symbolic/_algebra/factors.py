@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from _records import record
+from symbolic._records import record
 
 SHORT = 30
 

@@ -13,7 +13,6 @@ from typing import Any
 from flint import acb, arb, arb_poly
 from sympy import Add, Dummy, Expr, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import substitution
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped
 from symbolic._algebra.polynomials import is_zero
@@ -22,6 +21,7 @@ from symbolic._algebra.spectra import BITS
 from symbolic._analysis.next_generation import jacobian_rows
 from symbolic._analysis.terms import coefficients_in
 from symbolic._errors import OutOfReachError
+from symbolic._records import record
 
 Polynomial = tuple[Expr, ...]
 """Coefficients, from the constant up."""

@@ -8,7 +8,6 @@ from functools import cached_property
 import sympy
 from sympy import Add, Expr, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import derivative, symbols_of
 from symbolic._algebra.matrices import (
     Rows,
@@ -24,6 +23,7 @@ from symbolic._algebra.reals import RealRoot
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, POSITIVE, Shape
 from symbolic._analysis.terms import flow_terms, has_factor, is_inflow, monomials
 from symbolic._kernel.conditions import Condition, Sign, all_of
+from symbolic._records import record
 
 
 def jacobian_rows(rates: Sequence[Expr], states: Sequence[Symbol]) -> Rows:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import field, replace
 from typing import Any, ClassVar
 
-from _records import record
 from symbolic._errors import SymbolicError
+from symbolic._records import record
 
 Hypotheses = Iterable[Hashable]
 

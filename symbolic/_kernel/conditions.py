@@ -10,12 +10,12 @@ from typing import Any
 
 from sympy import Expr, Symbol, log
 
-from _records import record
 from symbolic._algebra.expressions import NOT_REAL, subexpressions, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Shape, within
 from symbolic._errors import OutOfReachError, SymbolicError
 from symbolic._kernel.certificates import Sealed
+from symbolic._records import record
 
 
 class Value:

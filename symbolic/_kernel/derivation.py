@@ -6,7 +6,6 @@ from weakref import WeakValueDictionary
 
 from sympy import Expr
 
-from _records import record
 from symbolic._algebra.signs import without_upper_ends
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import FALSE, TRUE, symbols_in
@@ -14,6 +13,7 @@ from symbolic._kernel.purification import Purifier
 from symbolic._kernel.rules import Step, open_cases
 from symbolic._kernel.statement import Statement, fails_at
 from symbolic._kernel.system import System
+from symbolic._records import record
 
 
 @record

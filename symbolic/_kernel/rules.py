@@ -13,13 +13,13 @@ from itertools import pairwise
 
 from sympy import Add, Expr, Rational, S, Symbol
 
-from _records import record
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, Ring, rational
 from symbolic._algebra.reals import Reals, real_roots
 from symbolic._algebra.signs import ANY, BY_SIGN, NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO, flipped, members
 from symbolic._errors import OutOfReachError
 from symbolic._kernel.certificates import InvalidStepError, Sealed, require
 from symbolic._kernel.system import Change, Formula, Group, Product, System
+from symbolic._records import record
 
 WORK_TO_CHECK = 10**9
 

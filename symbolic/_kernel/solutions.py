@@ -8,7 +8,6 @@ from functools import lru_cache
 
 from sympy import Expr, S
 
-from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Polynomial
 from symbolic._algebra.reals import Reals, real_roots
@@ -20,6 +19,7 @@ from symbolic._kernel.purification import Purifier
 from symbolic._kernel.rules import Step, open_cases
 from symbolic._kernel.statement import Statement, fails_at
 from symbolic._kernel.system import System
+from symbolic._records import record
 
 
 @record

@@ -8,7 +8,6 @@ from functools import cached_property, lru_cache
 
 from sympy import Expr, Interval, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, in_order, subexpressions, substitution, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import ABOVE_ZERO, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, Ranges, Shape
@@ -25,6 +24,7 @@ from symbolic._kernel.conditions import (
     domain,
     symbols_in,
 )
+from symbolic._records import record
 
 
 @lru_cache(maxsize=1_024)

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, Interval, Mul, Symbol
 
-from _records import record
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, Ring
 from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Ranges, squared, times, within
 from symbolic._errors import OutOfReachError, UndefinedError
 from symbolic._kernel.conditions import Condition, Junction, Sign, joined
+from symbolic._records import record
 
 
 class Product(NamedTuple):

@@ -14,7 +14,6 @@ from itertools import chain, islice, starmap
 
 from sympy import Add, Expr, Interval, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, is_zero
 from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges, without_upper_ends
@@ -25,6 +24,7 @@ from symbolic._kernel.rules import Cases, Leading, Remainder, Rule, Solve, Split
 from symbolic._kernel.solutions import Freezer, solution_points
 from symbolic._kernel.statement import Statement
 from symbolic._kernel.system import Group, System
+from symbolic._records import record
 from symbolic._search.cases import cases_after
 from symbolic._search.pivots import CLEAN, Pivots, equations, split_on_variable, split_to_sign, vanishing_products
 from symbolic._search.relaxations import plain_sums

@@ -8,7 +8,6 @@ from typing import Any, cast
 
 from sympy import Expr, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO, within
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC
@@ -26,6 +25,7 @@ from symbolic._kernel.theorems.invariance import faces
 from symbolic._kernel.theorems.limit_sets import LimitSet, is_linear, is_smooth, moving
 from symbolic._kernel.theorems.linearisation import Stability
 from symbolic._reasons import Reason, formula, joined
+from symbolic._records import record
 from symbolic._search.decision import Decision, Outcome
 from symbolic._search.procedure import VACUOUS
 from symbolic._theorems import stability

@@ -10,7 +10,6 @@ from typing import cast
 import numpy as np
 from sympy import Expr, S
 
-from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.floats import Floats, as_float
 from symbolic._algebra.matrices import block_indices, determinant, mapped, principal, solve
@@ -34,6 +33,7 @@ from symbolic._kernel.theorems.attraction import (
 from symbolic._kernel.theorems.limit_sets import Below, Dulac, LimitSet, Pin, Step, Total, is_linear, moving
 from symbolic._kernel.theorems.lyapunov import Linear, Lyapunov, Quadratic
 from symbolic._kernel.theorems.matrices import plain
+from symbolic._records import record
 from symbolic._search.decision import Decision
 from symbolic._theorems import limit_sets
 from symbolic._theorems.bounds import find_bounds

@@ -9,13 +9,13 @@ from typing import Any
 
 from sympy import Expr, Integer, Matrix, Symbol, prime
 
-from _records import record
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, GIVEN
 from symbolic._kernel.certificates import Theorem
 from symbolic._kernel.conditions import FALSE, Condition, conjuncts, expressions_in, is_equation, symbols_in
 from symbolic._kernel.statement import Statement
 from symbolic._kernel.theorems.context import Context
+from symbolic._records import record
 from symbolic._search.decision import Decision, Outcome
 from symbolic._search.procedure import UNTESTED, VACUOUS, by_theorem, decide, prove
 from symbolic._search.witnesses import inner_value

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.causes.probes import Probe, probe_of
 from verify.causes.scores import Fit, Screen, best_of
 from verify.causes.sites import Edit, Site, claim_named, drives, is_repeated, reached, sites_under, with_formula

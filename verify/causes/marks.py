@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from _records import record
+from symbolic._records import record
 from verify.formulas import to_text
 from verify.formulas.tree import Comparison, Inverse, Neg, Node, Product, Sum, children, walk, with_children
 from verify.message import Message, joined

@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.causes.sites import reached
 from verify.formulas.tree import Node, names
 from verify.judge.kind import nodes_in

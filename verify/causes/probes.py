@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.causes.points import ENDEMIC, Place
 from verify.formulas.tree import Name, Node, Or
 from verify.judge.kind import as_kind

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import field, replace
 
-from _records import record
+from symbolic._records import record
 from verify.causes.search import Proposal, search, suspected, worth_trying
 from verify.causes.sites import Edit, Site, claim_named, edited, sites_under
 from verify.causes.slips import quotations

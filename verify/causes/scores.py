@@ -9,7 +9,7 @@ from itertools import compress, groupby
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.causes.points import DISEASE_FREE, ENDEMIC, SAMPLES, Place, Points, unsolved
 from verify.causes.probes import Probe, probe_of, tested
 from verify.causes.replacements import families_at, paper_parts

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.causes.scores import TELLING_DIGITS, Fit, Screen, best_of
 from verify.causes.sites import (
     Edit,

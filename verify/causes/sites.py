@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import RATES, Call, Node, names, walk
 from verify.judge.case import names_used

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from _records import record
+from symbolic._records import record
 from verify.causes.marks import changes, lost_brackets
 from verify.causes.sites import Edit, Site, formula_at
 from verify.formulas.tree import Comparison, Name, Node, Sum, children, replaced

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.formulas import Node
 
 Rows = tuple[tuple[Node, ...], ...]

@@ -11,8 +11,8 @@ from typing import Generic, TypeVar
 
 from sympy import Expr, S, Symbol
 
-from _records import record
 from symbolic import Model, Outcome, Setting, SymbolicError
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.occurrences import order_symbols, rate_symbols
 from verify.formulas.tree import And, Comparison, Name, Node, Number, names, reached

@@ -8,8 +8,8 @@ from typing import Any
 
 from sympy import Expr, Rational, Symbol
 
-from _records import record
 from symbolic import Decision, Outcome, Setting
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas import Node, parse_formula
 from verify.judge.case import Case

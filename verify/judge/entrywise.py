@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from _records import record
+from symbolic._records import record
 from verify.judge.case import Case
 from verify.judge.entries import compare_entries
 from verify.judge.keys import Single, key

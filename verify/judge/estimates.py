@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from _records import record
 from numeric import NumericError
+from symbolic._records import record
 from verify.digits import Digits, decimal
 from verify.formulas import Node, parse_formula
 from verify.judge.case import Case

@@ -10,7 +10,7 @@ from dataclasses import MISSING, field
 from enum import Enum
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 
 
 class Single(Enum):

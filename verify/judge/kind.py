@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Comparison, Name, Node, Number, reached
 from verify.judge.keys import Fault, Key
 from verify.judge.phrases import Phrase, Printed, with_commas

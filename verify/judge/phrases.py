@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 
 

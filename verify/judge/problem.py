@@ -11,8 +11,8 @@ from typing import Any
 from sympy import Expr, Pow, Rational, S, Symbol
 
 import numeric
-from _records import record
 from symbolic import Model
+from symbolic._records import record
 from verify.formulas.occurrences import order_symbols, symbols_in
 from verify.formulas.tree import Node
 from verify.judge.messages import exact_text

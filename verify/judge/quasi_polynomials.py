@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
 
-from _records import record
 from symbolic import Coefficients, OutOfReachError, coefficients_in, factored
+from symbolic._records import record
 from verify.formulas.tree import Node, reached
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries

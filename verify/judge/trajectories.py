@@ -10,9 +10,9 @@ import mpmath
 from sympy import Expr, Rational, true
 
 import numeric
-from _records import record
 from numeric import NumericError
 from symbolic import Outcome
+from symbolic._records import record
 from verify.formulas import Node
 from verify.judge.case import Case
 from verify.judge.decisions import undecided, unverifiable

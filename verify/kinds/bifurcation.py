@@ -8,8 +8,8 @@ from typing import Any
 
 from sympy import S
 
-from _records import record
 from symbolic import SymbolicError
+from symbolic._records import record
 from verify.judge.case import Case
 from verify.judge.decisions import settle
 from verify.judge.keys import Word, key

@@ -10,8 +10,8 @@ import sympy
 from sympy import Add, Expr, S, Symbol
 
 import symbolic
-from _records import record
 from symbolic import Setting, SymbolicError, factored
+from symbolic._records import record
 from verify.formulas import to_text
 from verify.formulas.tree import Comparison, Name, Node, reached
 from verify.judge.case import Case

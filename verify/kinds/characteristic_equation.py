@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 from sympy import Dummy, Expr, S, Symbol
 
-from _records import record
 from symbolic import OutOfReachError, coefficients_in
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.keys import FORMULA, PLACE, NewName, Single, key

@@ -10,8 +10,8 @@ import numpy as np
 import sympy
 from sympy import Expr, Mul, S, Symbol
 
-from _records import record
 from symbolic import Coefficients, ModelError, SymbolicError, coefficients_in
+from symbolic._records import record
 from verify.formulas.tree import Name, Neg, Node, Number, Power, Product, Sum, reached
 from verify.judge.case import Case
 from verify.judge.decisions import undecided

@@ -9,9 +9,9 @@ from itertools import pairwise, product
 
 from sympy import Expr, Symbol, true
 
-from _records import record
 from numeric import NumericError
 from symbolic import AmbiguousError, Outcome, SymbolicError, enclose
+from symbolic._records import record
 from verify import message
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula, to_text

@@ -9,7 +9,7 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula
 from verify.formulas.tree import Node

@@ -11,8 +11,8 @@ import numpy as np
 import sympy
 from sympy import Expr, Mul, S, Symbol
 
-from _records import record
 from symbolic import Coefficients, Equilibrium, Model, SymbolicError, coefficients_in
+from symbolic._records import record
 from verify.digits import Digits, decimal
 from verify.formulas import parse_formula
 from verify.formulas.tree import Node

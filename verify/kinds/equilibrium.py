@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from sympy import Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Name, Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sympy import Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Comparison, Node
 from verify.judge.case import Case
 from verify.judge.decisions import settle

@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import S, Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.keys import FORMULA, PLACE, NewName, Single, key

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from sympy import Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries

@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 from sympy import Expr, S
 
-from _records import record
 from symbolic import Coefficients, Crossing, Decision, Outcome, OutOfReachError, Setting
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.tree import Name, Node
 from verify.judge.case import Case

@@ -9,8 +9,8 @@ from typing import Any
 
 from sympy import Expr, Matrix, S
 
-from _records import record
 from symbolic import Decision, Setting
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge import keys
 from verify.judge.case import Case

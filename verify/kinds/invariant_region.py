@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.decisions import settle

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Name, Node, Number
 from verify.judge.case import Case
 from verify.judge.decisions import settle, told, undecided

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.judge.case import Case
 from verify.judge.entries import Entry, matrix_entries
 from verify.judge.entrywise import Entrywise

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from _records import record
 from symbolic import Setting, SymbolicError
+from symbolic._records import record
 from verify.formulas.tree import Comparison, Node
 from verify.judge.case import Case
 from verify.judge.keys import AT, CONDITION, REGION, Fault, key

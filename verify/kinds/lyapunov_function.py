@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import fields, replace
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Call, Comparison, Node, Number
 from verify.judge.case import Case
 from verify.judge.decisions import settle

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Name
 from verify.judge.case import Case
 from verify.judge.decisions import undecided

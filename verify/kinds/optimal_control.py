@@ -11,8 +11,8 @@ import numpy as np
 from sympy import Expr, Max, Min, S, Symbol
 
 import symbolic
-from _records import record
 from symbolic import OutOfReachError, Setting, factored
+from symbolic._records import record
 from verify.formulas.tree import Call, Name, Neg, Node, Product, Sum, walk
 from verify.judge.case import Case
 from verify.judge.decisions import settle, undecided

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from sympy import S
 
-from _records import record
 from numeric import NumericError
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.decisions import undecided, unverifiable

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.judge.case import Case
 from verify.judge.decisions import settle
 from verify.judge.keys import Word, key

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from _records import record
 from symbolic import Decision, Setting
+from symbolic._records import record
 from verify.judge.case import Case
 from verify.judge.decisions import settle
 from verify.judge.keys import PLACE, Single, Word, key

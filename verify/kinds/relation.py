@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Symbol
 
-from _records import record
 from symbolic import Decision, Setting, SymbolicError, factored
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.tree import And, Comparison, Node, Or, Sum, children
 from verify.judge.case import Case

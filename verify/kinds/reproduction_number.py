@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from sympy import Expr, Rational, S
 
-from _records import record
 from symbolic import SymbolicError
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.tree import Node
 from verify.judge.case import Case

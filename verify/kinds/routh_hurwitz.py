@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from _records import record
 from symbolic import Decision, Setting
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.decisions import settle

@@ -8,8 +8,8 @@ from typing import Any
 
 from sympy import S
 
-from _records import record
 from symbolic import Coefficients
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries

@@ -8,8 +8,8 @@ from typing import Any
 
 from sympy import S, Symbol, gamma
 
-from _records import record
 from symbolic import Decision, Weight
+from symbolic._records import record
 from verify.formulas import to_text
 from verify.formulas.tree import Name, Neg, Node, Number, Sum, names
 from verify.judge.case import Case

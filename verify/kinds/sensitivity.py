@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sympy import Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Call, Name, Node, Product
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries, unless_states_vary

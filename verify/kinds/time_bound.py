@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from sympy import Symbol
 
-from _records import record
 from symbolic import Decision, Setting
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.judge.case import Case
 from verify.judge.decisions import settle

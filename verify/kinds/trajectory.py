@@ -11,8 +11,8 @@ from typing import Any
 
 from sympy import Expr, Interval, S, Symbol, true
 
-from _records import record
 from numeric import NumericError
+from symbolic._records import record
 from verify.formulas import parse_formula
 from verify.formulas.tree import Node
 from verify.judge.case import Case

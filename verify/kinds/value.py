@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Name, Node
 from verify.judge.case import Case
 from verify.judge.entries import Entry, compare_entries, unless_states_vary

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify import limits
 from verify.judge.keys import ByName, ByState, Fault, Key, ListOf, NewName, Shape, Single
 from verify.judge.kind import Kind

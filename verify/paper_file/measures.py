@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial, reduce
 
-from _records import record
+from symbolic._records import record
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas.arithmetic import Arithmetic

@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 
 from pydantic_core import ValidationError
 
-from _records import record
+from symbolic._records import record
 from verify import limits
 from verify.errors import FormulaError, InputError, Problem
 from verify.formulas import parse_formula, parse_name, tree

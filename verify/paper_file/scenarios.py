@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify import limits
 from verify.formulas import to_text
 from verify.formulas.tree import Node

@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify import limits
 from verify.paper_file.places import Path, keyword
 from verify.paper_file.reader import Reader

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Symbol
 
-from _records import record
 from symbolic import Model, SymbolicError
+from symbolic._records import record
 from verify.formulas.occurrences import symbols_in
 from verify.message import Message, formula
 from verify.pictures import canvas, typography

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Symbol
 
-from _records import record
 from symbolic import Fault, Flow, Model, SymbolicError, factored
+from symbolic._records import record
 from verify.judge.messages import equated, term
 from verify.message import Message, formula, joined
 from verify.pictures import canvas, layout, typography

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Symbol
 
-from _records import record
 from symbolic import Model
+from symbolic._records import record
 from verify.pictures.picture import PictureError
 
 NEGLIGIBLE = 1e-10

@@ -11,7 +11,7 @@ import numpy as np
 from sympy import Expr, Symbol
 
 import numeric
-from _records import record
+from symbolic._records import record
 from verify.digits import Digits
 from verify.judge.problem import Problem
 from verify.message import Message, joined, listed

@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from _records import record
 from symbolic import Model
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.findings import scenario_readings
 from verify.formulas import parse_formula

@@ -12,7 +12,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import (
     DERIVATIVES,
     And,

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from _records import record
 from symbolic import SymbolicError
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.formulas import from_sympy
 from verify.formulas.tree import Number

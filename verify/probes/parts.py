@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from _records import record
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.tree import And, Comparison, Node
 from verify.paper import Claim

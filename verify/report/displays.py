@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-from _records import record
+from symbolic._records import record
 
 Span = tuple[int, int]
 

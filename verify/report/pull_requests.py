@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from _records import record
+from symbolic._records import record
 from verify.errors import Problem
 from verify.provenance import Source
 from verify.report.as_json import Json, place

@@ -12,7 +12,7 @@ from functools import partial
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from _records import record
+from symbolic._records import record
 from verify.errors import InputError
 from verify.paper import Paper
 from verify.results import Audit

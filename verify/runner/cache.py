@@ -31,12 +31,12 @@ def default_folder() -> Path:
 
 
 def code_version(root: Path = _ROOT) -> str:
-    """A digest of every file of our packages, and of the versions of Python and the libraries."""
+    """A digest of every file of the three packages, and of the versions of Python and the libraries."""
     digest = hashlib.sha256(platform.python_version().encode())
     for library in ("epierrata", *_LIBRARIES):
         with suppress(metadata.PackageNotFoundError):
             digest.update(f"{library} {metadata.version(library)}".encode())
-    for package in ("_records", "symbolic", "numeric", "verify"):
+    for package in ("symbolic", "numeric", "verify"):
         for path in sorted((root / package).rglob("*")):
             if "__pycache__" not in path.parts:
                 with suppress(OSError):

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from _records import record
+from symbolic._records import record
 from verify.runner.forks import may_fork
 from verify.runner.second_worker import Pair
 from verify.runner.worker import Worker

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from _records import record
+from symbolic._records import record
 from verify.errors import InputError, Problem
 from verify.importers import DRAFTED
 from verify.paper import Paper

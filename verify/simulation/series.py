@@ -11,7 +11,7 @@ from fractions import Fraction
 import mpmath
 
 import numeric
-from _records import record
+from symbolic._records import record
 from verify.digits import decimal
 from verify.judge.problem import Problem, fraction
 from verify.simulation.setup import SimulationError

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from sympy import Expr
 
-from _records import record
+from symbolic._records import record
 from verify.errors import EpierrataError, FormulaError
 from verify.findings import scenario_readings
 from verify.formulas import Node, parse_formula, parse_name, to_text

@@ -13,7 +13,6 @@ from dataclasses import replace
 
 from sympy import Add, Expr, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._algebra.matrices import leading_minors, mapped, negated
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO
@@ -35,6 +34,7 @@ from symbolic._kernel.theorems.limit_sets import (
 from symbolic._kernel.theorems.linearisation import Stability
 from symbolic._kernel.theorems.matrices import metzler
 from symbolic._kernel.theorems.premises import Either
+from symbolic._records import record
 
 ONE_ORDER = "the theorems known here need an ordinary or Caputo derivative of one order"
 

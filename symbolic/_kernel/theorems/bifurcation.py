@@ -13,7 +13,6 @@ from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, S
 
-from _records import record
 from symbolic._algebra.expressions import derivative, is_undefined, substitute, substitution, symbols_of
 from symbolic._algebra.matrices import (
     block_indices,
@@ -34,6 +33,7 @@ from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.limit_sets import LimitSet, is_smooth, moving
 from symbolic._kernel.theorems.linearisation import Stability, StableBlocks
 from symbolic._kernel.theorems.matrices import shifted
+from symbolic._records import record
 
 
 @record

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from sympy import Expr, Symbol
 
-from _records import record
 from symbolic._algebra.signs import NEGATIVE, POSITIVE, ZERO
 from symbolic._analysis.boundaries import invasion_split
 from symbolic._analysis.next_generation import Split
@@ -13,6 +12,7 @@ from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import FALSE, Condition, Sign, all_of, any_of
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.linearisation import split_domain
+from symbolic._records import record
 
 
 def is_at_rest(dynamics: Dynamics) -> Condition:

@@ -12,7 +12,6 @@ from functools import cached_property
 
 from sympy import Abs, Add, Dummy, Expr, Max, Min, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import derivative, substitute, symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, ZERO
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
@@ -20,6 +19,7 @@ from symbolic._kernel.conditions import Condition, Sign, all_of, conjuncts
 from symbolic._kernel.statement import Statement, membership
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.limit_sets import moving
+from symbolic._records import record
 
 
 @record

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 from sympy import Abs, Expr, Function, Interval, Symbol, exp, gamma, log
 
-from _records import record
 from symbolic._algebra.expressions import Point, in_order, subexpressions, substitution, symbols_of
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import FROM_ZERO, POSITIVE, REALS
@@ -17,6 +16,7 @@ from symbolic._dynamics import Dynamics
 from symbolic._kernel.certificates import require
 from symbolic._kernel.conditions import TRUE, Condition, Sign, all_of, any_of, by_shape, conjuncts, domain, symbols_in
 from symbolic._kernel.statement import Statement, meets, membership
+from symbolic._records import record
 
 
 @record(eq=False)

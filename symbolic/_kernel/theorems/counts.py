@@ -15,7 +15,6 @@ from typing import ClassVar
 
 from sympy import Add, Dummy, Expr, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, substitution
 from symbolic._algebra.matrices import blocks, determinant, negated
 from symbolic._algebra.signs import (
@@ -38,6 +37,7 @@ from symbolic._kernel.theorems.attraction import Attracts, Persists
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.limit_sets import all_positive, moving
 from symbolic._kernel.theorems.premises import Either
+from symbolic._records import record
 
 
 @record

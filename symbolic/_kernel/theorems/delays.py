@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from sympy import Add, Dummy, Expr, S
 
-from _records import record
 from symbolic._algebra.expressions import is_undefined
 from symbolic._algebra.matrices import mapped
 from symbolic._algebra.reals import Reals
@@ -21,6 +20,7 @@ from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import Condition, Sign, all_of, any_of
 from symbolic._kernel.theorems.linearisation import NO_JACOBIAN, Stability
 from symbolic._kernel.theorems.premises import Either
+from symbolic._records import record
 
 
 def delayed_blocks(dynamics: Dynamics, at: str) -> list[QuasiPolynomial]:

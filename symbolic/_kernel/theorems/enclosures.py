@@ -12,7 +12,6 @@ from itertools import combinations
 
 from sympy import Add, Expr, Mul, Rational, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._algebra.newton import isolated_roots
 from symbolic._algebra.polynomials import factored
@@ -24,6 +23,7 @@ from symbolic._kernel.conditions import TRUE, Condition, Sign, Value, all_of, do
 from symbolic._kernel.statement import Statement, fails_at
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.counts import Count
+from symbolic._records import record
 
 
 @record

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from sympy import Add, Expr, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._dynamics import DISEASE_FREE
@@ -12,6 +11,7 @@ from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import Condition, Sign, domain
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.premises import Either
+from symbolic._records import record
 
 
 def resolved(coordinates: Point) -> dict[Symbol, Expr]:

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, S, Symbol, exp, log
 
-from _records import record
 from symbolic._algebra.expressions import derivative, substitute, symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO
 from symbolic._dynamics import Dynamics
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import Condition, Sign, all_of
 from symbolic._kernel.theorems.context import Context
+from symbolic._records import record
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from dataclasses import replace
 
 from sympy import Add, Dummy, Expr, Mul, S, Symbol, log
 
-from _records import record
 from symbolic._algebra.expressions import derivative, subexpressions, substitution
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO
 from symbolic._analysis.terms import monomials
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import Sign, all_of, any_of, conjuncts
 from symbolic._kernel.theorems.context import Context
+from symbolic._records import record
 
 Solution = tuple[tuple[Symbol, Symbol], ...]
 """Some states, each with the symbol of its value on the solution."""

@@ -13,7 +13,6 @@ from collections.abc import Sequence
 
 from sympy import Abs, Add, Expr
 
-from _records import record
 from symbolic._algebra.expressions import Point, subexpressions, substitution, symbols_of
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO
 from symbolic._analysis.terms import monomials
@@ -25,6 +24,7 @@ from symbolic._kernel.theorems.attraction import is_ordinary
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.limit_sets import LimitSet, is_linear, is_smooth, moving
 from symbolic._kernel.theorems.premises import Either
+from symbolic._records import record
 
 
 def faces(region: Sequence[Condition]) -> list[Sign] | None:

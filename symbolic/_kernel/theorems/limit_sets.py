@@ -21,7 +21,6 @@ from functools import cached_property
 
 from sympy import Abs, Add, Dummy, Expr, Max, Min, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import Point, derivative, subexpressions, substitution, symbols_of
 from symbolic._algebra.polynomials import factored
 from symbolic._algebra.signs import (
@@ -42,6 +41,7 @@ from symbolic._kernel.conditions import Condition, Sign, all_of, any_of, conjunc
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.matrices import StableMatrix
 from symbolic._kernel.theorems.premises import Either, OnSet
+from symbolic._records import record
 
 
 def moving(dynamics: Dynamics) -> dict[Symbol, Symbol]:

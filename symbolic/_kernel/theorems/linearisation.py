@@ -13,7 +13,6 @@ from functools import cached_property
 
 from sympy import Add, Expr, Interval, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import is_undefined, symbols_of
 from symbolic._algebra.matrices import Rows, block_indices, blocks, determinant, leading_minors, negated, principal
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO
@@ -25,6 +24,7 @@ from symbolic._kernel.statement import meets, membership
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.matrices import StableMatrix, hurwitz, metzler, plain, shifted
 from symbolic._kernel.theorems.spectrum import Spectrum, chained
+from symbolic._records import record
 
 NO_JACOBIAN = "the model has no Jacobian at that point, so eigenvalues decide nothing"
 

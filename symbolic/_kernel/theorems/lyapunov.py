@@ -15,12 +15,12 @@ from dataclasses import replace
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import derivative, substitute
 from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._kernel.certificates import Hypotheses, require
 from symbolic._kernel.conditions import Condition, Sign
 from symbolic._kernel.theorems.limit_sets import LimitSet, Step, following
+from symbolic._records import record
 
 
 def _rises(known: LimitSet, function: Expr, coordinate: Symbol, *, strictly: bool) -> Hypotheses:

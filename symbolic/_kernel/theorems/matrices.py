@@ -11,7 +11,6 @@ from collections.abc import Iterator
 
 from sympy import Add, Expr, Interval, S
 
-from _records import record
 from symbolic._algebra.matrices import Rows, block_indices, blocks, characteristic_coefficients, leading_minors, negated
 from symbolic._algebra.polynomials import is_zero
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE
@@ -22,6 +21,7 @@ from symbolic._kernel.conditions import Condition, Sign, all_of
 from symbolic._kernel.statement import Statement, meets, membership
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.spectrum import Marginal, Spectrum
+from symbolic._records import record
 
 MOST_HURWITZ_SIZE = 6
 

@@ -7,13 +7,13 @@ from functools import lru_cache
 
 from sympy import Interval, S, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import derivative, substitution, symbols_of
 from symbolic._algebra.signs import NON_ZERO, POSITIVE
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import TRUE, Condition, Sign
 from symbolic._kernel.statement import Statement
 from symbolic._kernel.theorems.context import Context
+from symbolic._records import record
 
 
 @record

@@ -18,13 +18,13 @@ from dataclasses import replace
 
 from sympy import Expr, Rational, S
 
-from _records import record
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.spectra import eigenvalue_balls, is_off_right_half_plane, sector_sides
 from symbolic._analysis.hurwitz import hurwitz_quantities
 from symbolic._errors import OutOfReachError
 from symbolic._kernel.conditions import Condition
+from symbolic._records import record
 
 MOST_CHAINED = 80
 JUMPS = (

@@ -12,7 +12,6 @@ from math import comb, gcd
 import sympy
 from sympy import Add, Expr, Rational, S, Symbol
 
-from _records import record
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped, principal
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._analysis.next_generation import Split, inflows
@@ -24,6 +23,7 @@ from symbolic._kernel.conditions import Condition, Sign, all_of, any_of, domain
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.linearisation import Stability, split_domain
 from symbolic._kernel.theorems.matrices import plain
+from symbolic._records import record
 
 
 @record

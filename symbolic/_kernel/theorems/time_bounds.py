@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from sympy import Expr, Symbol
 
-from _records import record
 from symbolic._algebra.expressions import symbols_of
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, ZERO
 from symbolic._dynamics import Dynamics
@@ -19,6 +18,7 @@ from symbolic._kernel.conditions import Sign, all_of, conjuncts, domain
 from symbolic._kernel.theorems.context import Context
 from symbolic._kernel.theorems.invariance import Invariant
 from symbolic._kernel.theorems.limit_sets import is_linear
+from symbolic._records import record
 
 
 def obstacle(dynamics: Dynamics, of: Expr) -> str:

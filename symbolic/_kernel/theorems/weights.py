@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from sympy import Dummy, Expr, S, subsets
 
-from _records import record
 from symbolic._algebra.expressions import symbols_of
 from symbolic._algebra.signs import ZERO
 from symbolic._analysis.weights import Weight, plain_powers
 from symbolic._kernel.certificates import Hypotheses, Theorem, require
 from symbolic._kernel.conditions import Sign
 from symbolic._kernel.theorems.context import Context
+from symbolic._records import record
 
 _BEFORE, _AFTER, _STEP = (Dummy(name, dummy_index=0, positive=True) for name in ("before", "after", "step"))
 

@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 from sympy import Symbol
 
-from _records import record
+from symbolic._records import record
 from verify.audit import audit
 from verify.errors import InputError
 from verify.formulas.tree import Name, Node

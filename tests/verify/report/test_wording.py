@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pytest
 
-from _records import record
+from symbolic._records import record
 from verify.formulas import parse_formula
 from verify.judge.keys import TIME, key
 from verify.judge.kind import Kind

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from _records import record
+from symbolic._records import record
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas.typeset import symbols

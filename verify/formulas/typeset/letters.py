@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from _records import record
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.formulas.typeset import symbols
 from verify.formulas.typeset.glyphs import Glyph

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from sympy import Expr, Symbol
 
-from _records import record
 from symbolic import Model, SymbolicError
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.occurrences import rate_symbols, symbols_in
 from verify.judge.case import Case, cases_of

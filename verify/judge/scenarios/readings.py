@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import field
 from fractions import Fraction
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Node
 
 

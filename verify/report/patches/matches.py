@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 
-from _records import record
+from symbolic._records import record
 from verify.formulas.tree import Call, Name, Node, Number, Power, Product, children, with_children
 from verify.importers.manuscript.text import Side
 

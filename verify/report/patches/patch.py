@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from _records import record
+from symbolic._records import record
 from verify.errors import FormulaError, InputError
 from verify.formulas import parse_condition, parse_formula
 from verify.formulas.tree import And, Comparison, Name, Node, Or, children, names, substitute, with_children

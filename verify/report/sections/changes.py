@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from _records import record
+from symbolic._records import record
 from verify.causes.marks import marks
 from verify.formulas.tree import Node
 from verify.judge.keys import Either, Parts

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from urllib.parse import quote
 
-from _records import record
+from symbolic._records import record
 from verify.message import CLAIM, FORMULA, TRANSCRIBED, Message
 from verify.paper import Claim, Paper
 from verify.report.document import Badge, Code, Inline, Link, Text, joined, merged

@@ -14,7 +14,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from _records import is_record
+from symbolic._records import is_record
 from verify.formulas.tree import Name, Node, Number
 from verify.importers.document import Block
 from verify.importers.drafts import DraftModel, Entry

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from _records import record
+from symbolic._records import record
 
 
 def declared(decorator):
