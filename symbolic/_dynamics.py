@@ -13,7 +13,7 @@ from sympy import Add, Expr, Interval, Mul, Rational, S, Symbol
 
 from symbolic._algebra.expressions import derivative, in_order, subexpressions, substitution, symbols_of, without_floats
 from symbolic._algebra.matrices import Rows, mapped
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NEGATIVE, NON_NEGATIVE, POSITIVE, ZERO, Ranges, Shape
 from symbolic._analysis.delays import Lag
 from symbolic._analysis.forces import with_forces

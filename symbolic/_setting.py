@@ -11,7 +11,7 @@ from sympy import Dummy, Expr, Interval, Le, S, Symbol
 
 from symbolic._algebra.expressions import substitution, symbols_of
 from symbolic._algebra.matrices import blocks, characteristic_coefficients, principal
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import FROM_ZERO, REALS, ZERO
 from symbolic._analysis import lyapunov
 from symbolic._analysis.crossings import PORTRAITS, portrait

@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from symbolic._algebra import polynomials
+from symbolic._algebra import quotients
 from symbolic._algebra.reals import Reals
 from symbolic._arguments import keyed
 from symbolic._dynamics import exact
@@ -29,4 +29,4 @@ def enclose(expr: Expr, values: Mapping[Symbol, Any] | None = None, *, digits: i
 
 def factored(expr: Expr) -> Expr:
     """The expression in lowest terms and factored. Unlike ``sympy.factor`` it gives up where that is too much work."""
-    return polynomials.factored(exact(expr, "expr"))
+    return quotients.factored(exact(expr, "expr"))

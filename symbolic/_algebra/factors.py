@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import field
 from functools import lru_cache, reduce
 from typing import Any
 
 from flint import fmpq_poly
+from flint.utils.flint_exceptions import DomainError
 
 from symbolic._records import record
 
@@ -34,6 +36,8 @@ def _of_long(key: _Key) -> list[tuple[Any, int]]:
     That is so for most, and FLINT is slow to find it out.
     """
     polynomial = rest = key.polynomial
+    with suppress(DomainError):
+        return [(part, 2 * times) for part, times in irreducible_factors(polynomial.sqrt())]
     degree, x = min((degree, x) for x, degree in enumerate(key.degrees) if degree)
     coefficients = []
     while not rest.is_zero():

@@ -133,6 +133,8 @@ class Floats(dict[Node, Array]):
 
 def eigenvalues(stack: Array) -> NDArray[np.complex128]:
     """Those of each matrix; NaN for a matrix that is not finite, or is past the bound on work."""
+    if stack.shape[1] == 1:
+        return np.where(np.isfinite(stack[:, 0]), stack[:, 0], np.nan).astype(complex)
     finite = np.array(np.isfinite(stack).all(axis=(1, 2)))
     finite[MOST_ENTRIES // stack.shape[1] ** 2 + 1 :] = False  # of large matrices, only the first few
     found = np.full(stack.shape[:2], np.nan, dtype=complex)

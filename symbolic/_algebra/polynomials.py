@@ -1,9 +1,9 @@
-"""Polynomials and rational functions over the rationals, with a bound on the work spent on them."""
+"""Polynomials over the rationals, with a bound on the work spent on them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from functools import cache, cached_property, lru_cache, partial, reduce
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -11,15 +11,15 @@ from flint.utils.flint_exceptions import DomainError
 from sympy import Expr, Rational
 
 from symbolic._algebra.factors import irreducible_factors
-from symbolic._algebra.nodes import NUMBER, POWER, PRODUCT, SUM, Node, node_of, number, power, product, total
+from symbolic._algebra.nodes import node_of, number, power, product, total
+from symbolic._algebra.signs import ANY, NON_NEGATIVE, POSITIVE
 from symbolic._algebra.work import Budget
-from symbolic._errors import OutOfReachError, UndefinedError
+from symbolic._errors import OutOfReachError
 
 Polynomial = Any
 """A ``flint.fmpq_mpoly``."""
 
 MOST_TERMS = 150_000
-MOST_TERMS_FOR_GCD = 20
 MOST_TERMS_TO_FACTOR = 3_000
 MOST_DEGREE_TO_FACTOR = 120
 
@@ -27,10 +27,6 @@ MOST_DEGREE_TO_FACTOR = 120
 class Ratio(NamedTuple):
     top: Polynomial
     bottom: Polynomial
-
-
-def _size(ratio: Ratio) -> int:
-    return len(ratio.top) + len(ratio.bottom)
 
 
 def rational(number: Any) -> Rational:
@@ -44,7 +40,7 @@ def is_one_sided(polynomial: Polynomial) -> bool:
         for index in range(size - 1, 0, -size // 8):
             if (polynomial.coefficient(index).p > 0) != positive:
                 return False
-    return all((c.p > 0) == positive for c in polynomial.coeffs())
+    return (min if positive else max)(polynomial.coeffs()) * (1 if positive else -1) > 0
 
 
 class Factor:
@@ -53,7 +49,7 @@ class Factor:
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
         self.size = len(polynomial)
-        self._vanishes: dict[frozenset[int], bool] = {}
+        self._evident: dict[frozenset[int], int] = {}
 
     @cached_property
     def degrees(self) -> dict[int, int]:
@@ -70,12 +66,15 @@ class Factor:
     def has_positive_terms_only(self) -> bool:
         return is_one_sided(self.polynomial)
 
-    def vanishes_with(self, variables: frozenset[int]) -> bool:
-        """Whether it is zero once all of ``variables`` are."""
-        if variables not in self._vanishes:
-            own = variables.intersection(self.degrees)
-            self._vanishes[variables] = bool(own) and self.polynomial.subs(dict.fromkeys(own, 0)).is_zero()
-        return self._vanishes[variables]
+    def evident(self, may_vanish: frozenset[int]) -> int:
+        """The signs that its terms allow, where these variables may be zero and the others are positive."""
+        if (signs := self._evident.get(may_vanish)) is None:
+            signs = ANY
+            if self.has_positive_terms_only:
+                own = may_vanish.intersection(self.degrees)
+                signs = NON_NEGATIVE if own and self.polynomial.subs(dict.fromkeys(own, 0)).is_zero() else POSITIVE
+            self._evident[may_vanish] = signs
+        return signs
 
 
 @cache
@@ -141,94 +140,19 @@ class Ring(Budget):
         common = left.gcd(right)
         return self.one if common.is_one() else common
 
-    def ratio(self, top: Polynomial, bottom: Polynomial) -> Ratio:
-        if bottom.is_zero():
-            raise UndefinedError("a denominator is zero")
-        if top.is_zero() or bottom is self.one:
-            return Ratio(top, self.one)
-        if min(len(top), len(bottom)) > 1 and max(len(top), len(bottom)) > MOST_TERMS_FOR_GCD:
-            turned = len(top) <= MOST_TERMS_FOR_GCD
-            return Ratio(*self._cancelled(bottom, top)[::-1]) if turned else self._cancelled(top, bottom)
-        common = self._gcd(top, bottom)
-        return Ratio(top, bottom) if common is self.one else Ratio(top / common, bottom / common)
-
-    def _cancelled(self, top: Polynomial, bottom: Polynomial) -> Ratio:
-        """Denominators recur, so dividing by their remembered factors is cheaper than a gcd."""
-        for factor, times in self.factor(bottom).factors:
-            for _ in range(times):
-                self.spend(4 * len(top))
-                try:
-                    top, bottom = top / factor.polynomial, bottom / factor.polynomial
-                except DomainError:
-                    break
-        return Ratio(top, bottom)
-
-    def total(self, terms: Sequence[Ratio]) -> Ratio:
-        groups: list[Ratio] = []
-        for term in terms:
-            self.spend(len(term.top))
-            index = next((i for i, group in enumerate(groups) if group.bottom == term.bottom), None)
-            if index is None:
-                groups.append(term)
-            else:
-                groups[index] = Ratio(groups[index].top + term.top, term.bottom)
-        (top, bottom), *others = sorted(groups, key=lambda group: len(group.bottom))
-        for other in others:
-            to_left, to_right = self.ratio(other.bottom, bottom)
-            top, bottom = (
-                self.multiply(top, to_left) + self.multiply(other.top, to_right),
-                self.multiply(bottom, to_left),
-            )
-        return self.ratio(top, bottom)
-
-    def times(self, left: Ratio, right: Ratio) -> Ratio:
-        if left.bottom.is_one() and right.bottom.is_one():
-            return Ratio(self.multiply(left.top, right.top), self.one)
-        first, second = self.ratio(left.top, right.bottom), self.ratio(right.top, left.bottom)
-        return Ratio(self.multiply(first.top, second.top), self.multiply(first.bottom, second.bottom))
-
-    def reader(
-        self, leaf: Callable[[Expr], Ratio], known: Mapping[Expr, Ratio] | None = None
-    ) -> Callable[[Expr], Ratio]:
-        """A function from SymPy expressions to ratios; ``leaf`` reads whatever is not arithmetic."""
-        return partial(self._read_expression, leaf, {node_of(expr): ratio for expr, ratio in (known or {}).items()})
-
-    def _read_expression(self, leaf: Callable[[Expr], Ratio], done: dict[Node, Ratio], expr: Expr) -> Ratio:
-        return self._read(leaf, done, node_of(expr))
-
-    def _read(self, leaf: Callable[[Expr], Ratio], done: dict[Node, Ratio], node: Node) -> Ratio:
-        if (result := done.get(node)) is not None:
-            return result
-        if node.kind in (SUM, PRODUCT):
-            parts = [done.get(part) or self._read(leaf, done, part) for part in node.parts]
-            result = self.recall((node.kind, *map(id, parts)), self._combined, node.kind == SUM, parts)
-        elif node.kind == NUMBER:
-            result = self.recall(("number", id(self.one), node), self._number, node.expr)
-        elif node.kind == POWER and (exponent := node.parts[1].expr).is_Integer:
-            base = self._read(leaf, done, node.parts[0])
-            result = self.recall(("power", id(base), exponent.p), self._raised, base, exponent.p)
-        else:
-            result = self._shared(leaf(node.expr))
-        done[node] = result
-        return result
-
-    def _number(self, number: Rational) -> Ratio:
-        return Ratio(self.constant(number), self.one)
-
-    def _combined(self, adding: bool, parts: Sequence[Ratio]) -> Ratio:
-        return self._noted(self.total(parts) if adding else reduce(self.times, sorted(parts, key=_size)))
-
-    def _raised(self, base: Ratio, exponent: int) -> Ratio:
-        top, bottom = base[:: 1 if exponent > 0 else -1]
-        if bottom.is_zero():
-            raise UndefinedError("a denominator is zero")
-        return self._noted(Ratio(self.power(top, abs(exponent)), self.power(bottom, abs(exponent))))
+    def divided(self, polynomial: Polynomial, factor: Factor) -> Polynomial | None:
+        """None if there would be a remainder."""
+        self.spend(4 * len(polynomial))
+        try:
+            return polynomial / factor.polynomial
+        except DomainError:
+            return None
 
     def _noted(self, ratio: Ratio) -> Ratio:
-        self.note(_size(ratio))
+        self.note(len(ratio.top) + len(ratio.bottom))
         return ratio
 
-    def _shared(self, ratio: Ratio) -> Ratio:
+    def shared(self, ratio: Ratio) -> Ratio:
         """The same object for all equal ratios, so that what was worked out from one is found for the others."""
         return self.recall(("same", id(ratio)), self._first_like, ratio)
 
@@ -248,7 +172,7 @@ class Ring(Budget):
 
     def compose(self, polynomial: Polynomial, variable: int, value: Ratio) -> tuple[Polynomial, int]:
         """(q, d) such that the polynomial at ``value`` is q / value.bottomᵈ."""
-        value = self._shared(value)
+        value = self.shared(value)
         return self.recall(("compose", id(polynomial), variable, id(value)), self._compose, polynomial, variable, value)
 
     def _compose(self, polynomial: Polynomial, variable: int, value: Ratio) -> tuple[Polynomial, int]:
@@ -259,21 +183,6 @@ class Ring(Budget):
             result = self.multiply(result, value.top) + self.multiply(coefficient, scale)
         self.note(len(result))
         return result, len(lower)
-
-    def compose_ratio(self, ratio: Ratio, variable: int, value: Ratio) -> Ratio:
-        ratio, value = self._shared(ratio), self._shared(value)
-        return self.recall(
-            ("compose ratio", id(ratio), variable, id(value)), self._compose_ratio, ratio, variable, value
-        )
-
-    def _compose_ratio(self, ratio: Ratio, variable: int, value: Ratio) -> Ratio:
-        (top, up), (bottom, down) = (self._compose(part, variable, value) for part in ratio)
-        if not up and not down:
-            return ratio
-        extra = self.power(value.bottom, abs(up - down))
-        if up > down:
-            return self.ratio(top, self.multiply(bottom, extra))
-        return self.ratio(self.multiply(top, extra), bottom)
 
     def keep(self, polynomial: Polynomial) -> Factor:
         """The one `Factor` that is a constant multiple of this polynomial."""
@@ -351,61 +260,3 @@ class Ring(Budget):
             for powers, coefficient in polynomial.terms()
         )
         return total(*terms).expr
-
-    def product(self, ratio: Ratio, write: Callable[[Polynomial], Expr]) -> Expr:
-        """The ratio in SymPy, factored; ``write`` gives each factor."""
-        parts = [number(ratio.top.leading_coefficient() / ratio.bottom.leading_coefficient())]
-        for polynomial, side in zip(ratio, (1, -1), strict=True):
-            for factor, times in self.factor(polynomial).factors:
-                parts += [power(part, side * times) for part in _primitive(node_of(write(factor.polynomial)))]
-        return product(*parts).expr
-
-
-@lru_cache(maxsize=4_096)
-def _primitive(node: Node) -> list[Node]:
-    return list(map(node_of, node.expr.primitive()))
-
-
-class Atoms:
-    """A ring whose variables are the symbols of some expressions, and whatever else in them is not arithmetic."""
-
-    def __init__(self, exprs: Sequence[Expr], *, whole: Collection[Expr] = (), work: int = 30_000_000) -> None:
-        found: dict[Expr, None] = {}
-        seen: set[Node] = set()
-        stack = list(map(node_of, exprs))[::-1]
-        while stack:
-            node = stack.pop()
-            if node not in seen and node.kind != NUMBER:
-                seen.add(node)
-                arithmetic = node.kind in (SUM, PRODUCT) or (node.kind == POWER and node.parts[1].expr.is_Integer)
-                if arithmetic and not (whole and node.expr in whole):
-                    stack += node.parts[::-1]
-                else:
-                    found[node.expr] = None
-        self.meanings = list(found)
-        self.ring = ring = Ring(len(found), work=work)
-        variables = {
-            atom: ring.recall(("atom", id(x)), Ratio, x, ring.one)
-            for atom, x in zip(found, ring.variables, strict=False)
-        }
-        self.read = ring.reader(variables.__getitem__, variables)
-
-    def product(self, ratio: Ratio) -> Expr:
-        return self.ring.product(ratio, lambda polynomial: self.ring.expression(polynomial, self.meanings))
-
-
-def factored(expr: Expr, *, whole: Collection[Expr] = (), work: int = 600_000) -> Expr:
-    """In lowest terms and factored, or as it is where that is too much work. Sums in ``whole`` are not opened."""
-    try:
-        atoms = Atoms([expr], whole=whole, work=work)
-        return atoms.product(atoms.read(expr))
-    except (OutOfReachError, UndefinedError):
-        return expr
-
-
-def is_zero(expr: Expr) -> bool:
-    """Whether plain algebra shows that the expression is identically zero."""
-    try:
-        return expr == 0 or Atoms([expr], work=3_000_000).read(expr).top.is_zero()
-    except (OutOfReachError, UndefinedError):
-        return False

@@ -25,7 +25,8 @@ from sympy import Expr, Rational
 
 from symbolic._algebra.expressions import NOT_REAL, Point, Surd, extremum_as_abs, substitute
 from symbolic._algebra.nodes import NUMBER, POWER, PRODUCT, SUM, SYMBOL, Node, node_of
-from symbolic._algebra.polynomials import is_zero, rational
+from symbolic._algebra.polynomials import rational
+from symbolic._algebra.quotients import is_zero
 from symbolic._errors import OutOfReachError, UndefinedError
 
 Value = Any

@@ -30,14 +30,17 @@ def times(left: int, right: int) -> int:
     return sum({BY_SIGN[a * b] for a in members(left) for b in members(right)})
 
 
+@cache
 def squared(signs: int) -> int:
     return signs & ZERO | (POSITIVE if signs & NON_ZERO else 0)
 
 
+@cache
 def flipped(signs: int) -> int:
     return times(signs, NEGATIVE)
 
 
+@cache
 def plus(left: int, right: int) -> int:
     both = left | right
     return ANY if both & NON_ZERO == NON_ZERO else both & NON_ZERO | left & right & ZERO

@@ -8,7 +8,7 @@ from sympy import Dummy, Expr, Symbol
 
 from symbolic._algebra.expressions import substitution, symbols_of
 from symbolic._algebra.matrices import block_indices, determinant, principal
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._analysis.next_generation import Split, infer_new_infections
 from symbolic._analysis.terms import coefficients_in
 from symbolic._dynamics import DISEASE_FREE, Dynamics

@@ -26,7 +26,7 @@ from symbolic._algebra.matrices import (
     null_vector,
     principal,
 )
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._analysis.normal_forms import sign_bearer, size, tidy
 from symbolic._dynamics import Dynamics
 from symbolic._errors import ModelError, OutOfReachError

@@ -15,7 +15,7 @@ from sympy import Add, Dummy, Expr, S, Symbol
 
 from symbolic._algebra.expressions import substitution
 from symbolic._algebra.matrices import Rows, blocks, characteristic_coefficients, mapped
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.reals import Reals, isolate, precision
 from symbolic._algebra.spectra import BITS
 from symbolic._analysis.next_generation import jacobian_rows

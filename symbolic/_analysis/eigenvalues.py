@@ -8,7 +8,7 @@ import sympy
 from sympy import Add, Dummy, Expr, Mul, Symbol
 
 from symbolic._algebra.expressions import symbols_of
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._algebra.reals import real_roots
 from symbolic._algebra.signs import Shape
 from symbolic._analysis.normal_forms import tidy

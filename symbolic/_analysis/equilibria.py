@@ -12,7 +12,7 @@ import sympy
 from sympy import Add, Expr, Symbol
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of, without_surds
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._algebra.reals import RealRoot
 from symbolic._algebra.signs import FROM_ZERO, NON_NEGATIVE
 from symbolic._analysis.normal_forms import tidy

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from sympy import Add, Dummy, Expr, Symbol, count_ops, denom
 
 from symbolic._algebra.expressions import symbols_of
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, Shape, within
 from symbolic._analysis.terms import columns, has_factor, is_inflow
 

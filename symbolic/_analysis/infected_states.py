@@ -11,7 +11,7 @@ from collections.abc import Collection, Mapping
 from sympy import Expr, S, Symbol
 
 from symbolic._algebra.expressions import is_undefined, substitution, symbols_of
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import Shape
 from symbolic._analysis.terms import columns, has_factor, is_inflow, monomials
 

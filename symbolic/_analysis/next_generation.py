@@ -18,7 +18,7 @@ from symbolic._algebra.matrices import (
     principal,
     solve,
 )
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.reals import RealRoot
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, POSITIVE, Shape
 from symbolic._analysis.terms import flow_terms, has_factor, is_inflow, monomials

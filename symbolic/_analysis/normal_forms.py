@@ -8,7 +8,7 @@ from functools import lru_cache
 from sympy import Add, Expr, Mul, S
 
 from symbolic._algebra.expressions import in_order, rebuild
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._algebra.signs import NEGATIVE, POSITIVE, ZERO, Shape
 from symbolic._kernel.conditions import Sign
 from symbolic._search.relaxations import plain_sums

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sympy import Expr, S, Symbol
 
 from symbolic._algebra.expressions import derivative, substitution, symbols_of
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._errors import OutOfReachError
 from symbolic._reasons import Reason
 

@@ -9,7 +9,7 @@ from sympy import Add, Expr, Matrix, Mul, S, Symbol, expand
 
 from symbolic._algebra.expressions import symbols_of
 from symbolic._algebra.nodes import ONE, ZERO, Node, node_of, product, total
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE, Shape, within
 from symbolic._analysis.coefficients import Coefficients
 from symbolic._errors import ModelError, OutOfReachError

@@ -9,7 +9,7 @@ from sympy import Add, Expr, S, Symbol
 from sympy.utilities.iterables import connected_components
 
 from symbolic._algebra.expressions import symbols_of
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import Shape
 from symbolic._analysis.normal_forms import tidy
 from symbolic._analysis.terms import columns, has_factor, is_inflow

@@ -96,7 +96,7 @@ class Cases(Rule):
         group = dict(enumerate(system.rest)).get(self.position)
         if not isinstance(group, Group) or group.every:
             raise InvalidStepError
-        others = replace(system, rest=tuple(formula for formula in system.rest if formula != group))
+        others = system.knowing(system.facts, tuple(formula for formula in system.rest if formula != group))
         return [others.assuming(part) for part in group.parts]
 
 

@@ -10,6 +10,7 @@ from sympy import Expr, S
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.polynomials import Polynomial
+from symbolic._algebra.quotients import as_expression
 from symbolic._algebra.reals import Reals, real_roots
 from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, ZERO
 from symbolic._errors import UndefinedError
@@ -94,7 +95,7 @@ def _points_in(case: System, constants: Point, symbols: Iterable[Expr]) -> list[
         return ring.expression(polynomial, [constants.get(name, name) for name in names])
 
     ratios = {symbol: case.value(symbol) for symbol in symbols}
-    values = {symbol: S.Zero if r.top.is_zero() else ring.product(r, write) for symbol, r in ratios.items()}
+    values = {symbol: as_expression(ring, r, write) for symbol, r in ratios.items()}
     equations, points = [factor for factor, signs in case.facts.items() if signs == ZERO], [dict(constants)]
     while equations and points:
         still_open = {factor: [v for v in factor.degrees if names[v] not in points[0]] for factor in equations}

@@ -7,14 +7,27 @@ way in which a case closes. Each operation here keeps every solution, so a close
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from sympy import Expr, Interval, Mul, Symbol
+from sympy import Expr, Interval, Symbol
 
 from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, Ring
-from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Ranges, squared, times, within
+from symbolic._algebra.quotients import Quotient, Reader, from_ratio, lowest_terms, substituted
+from symbolic._algebra.signs import (
+    ANY,
+    BY_SIGN,
+    NEGATIVE,
+    NON_NEGATIVE,
+    NON_ZERO,
+    POSITIVE,
+    ZERO,
+    Ranges,
+    flipped,
+    squared,
+    times,
+    within,
+)
 from symbolic._errors import OutOfReachError, UndefinedError
 from symbolic._kernel.conditions import Condition, Junction, Sign, joined
 from symbolic._records import record
@@ -38,7 +51,7 @@ ALWAYS, NEVER = Group((), every=True), Group((), every=False)
 
 def _grouped(leaf: Callable[[Any], Formula], tree: Formula | Condition) -> Formula:
     """The same groups or junctions, over the formulas that ``leaf`` makes of their parts."""
-    if isinstance(tree, Group | Junction):
+    if isinstance(tree, Group) or type(tree) is Junction:
         return Group(tuple(_grouped(leaf, part) for part in tree.parts), tree.every)
     return leaf(tree)
 
@@ -83,18 +96,30 @@ class Coordinates:
         self.may_vanish = frozenset(i for i, flag in enumerate(may_vanish) if flag)
 
 
-@record
 class System:
-    coordinates: Coordinates
-    may_vanish: frozenset[int]
-    facts: dict[Factor, int]
-    """The signs that single factors may have."""
-    rest: tuple[Formula, ...]
-    """Products and alternatives."""
-    pending: tuple[tuple[Condition, ...], ...]
-    """Batches of conditions not yet turned into polynomials. They are smaller once equations have been solved."""
-    changes: tuple[Change, ...] = ()
-    closed: bool = False
+    """None is changed once it has been returned. The search makes so many that they are not frozen."""
+
+    def __init__(
+        self,
+        coordinates: Coordinates,
+        may_vanish: frozenset[int],
+        facts: dict[Factor, int],
+        rest: tuple[Formula, ...],
+        pending: tuple[tuple[Condition, ...], ...],
+        changes: tuple[Change, ...] = (),
+        closed: bool = False,
+    ) -> None:
+        self.coordinates, self.ring, self.may_vanish = coordinates, coordinates.ring, may_vanish
+        self.facts = facts
+        """The signs that single factors may have."""
+        self.rest = rest
+        """Products and alternatives."""
+        self.pending = pending
+        """Batches of conditions not yet turned into polynomials. They are smaller once equations have been solved."""
+        self.changes, self.closed = changes, closed
+
+    def knowing(self, facts: dict[Factor, int], rest: tuple[Formula, ...]) -> System:
+        return System(self.coordinates, self.may_vanish, facts, rest, self.pending, self.changes, self.closed)
 
     @staticmethod
     def of(ranges: Ranges, batches: Iterable[Iterable[Condition]]) -> System:
@@ -103,10 +128,6 @@ class System:
         bottoms = (value.bottom for value in coordinates.values.values() if not value.bottom.is_one())
         return empty.assuming(*(empty.sign([bottom], POSITIVE) for bottom in bottoms))
 
-    @property
-    def ring(self) -> Ring:
-        return self.coordinates.ring
-
     def sign(self, polynomials: Iterable[Polynomial], signs: int) -> Formula:
         """The formula that says that their product has one of these signs."""
         return self._product(((polynomial, 1) for polynomial in polynomials), signs)
@@ -114,30 +135,25 @@ class System:
     def _product(self, powers: Iterable[tuple[Polynomial | Factor, int]], signs: int) -> Formula:
         factors: dict[Factor, int] = {}
         for part, power in powers:
-            sign, found = (1, ((part, 1),)) if isinstance(part, Factor) else self.ring.factor(part)
+            if isinstance(part, Factor):
+                factors[part] = factors.get(part, 0) + power
+                continue
+            sign, found = self.ring.factor(part)
             if not sign:
                 return ALWAYS if signs & ZERO else NEVER
-            signs = times(signs, BY_SIGN[sign**power])
+            if sign < 0 and power % 2:
+                signs = flipped(signs)
             for factor, multiplicity in found:
                 factors[factor] = factors.get(factor, 0) + multiplicity * power
         return Product(tuple(factors.items()), signs)
 
-    def evident(self, factor: Factor) -> int:
-        """The signs that a factor's terms allow."""
-        if not factor.has_positive_terms_only:
-            return ANY
-        return NON_NEGATIVE if factor.vanishes_with(self.may_vanish) else POSITIVE
-
     def possible(self, factor: Factor) -> int:
-        return self.evident(factor) & self.facts.get(factor, ANY)
+        return factor.evident(self.may_vanish) & self.facts.get(factor, ANY)
 
     def signs(self, polynomial: Polynomial) -> int:
         """The signs that a polynomial may have, as far as is known."""
         sign, factors = self.ring.factor(polynomial)
-        return times(BY_SIGN[sign], self._signs(factors))
-
-    def _signs(self, factors: Iterable[tuple[Factor, int]]) -> int:
-        signs = POSITIVE
+        signs = BY_SIGN[sign]
         for factor, power in factors:
             signs = times(signs, self.possible(factor) if power % 2 else squared(self.possible(factor)))
         return signs
@@ -145,17 +161,19 @@ class System:
     def _simplified(self, formula: Formula) -> Formula:
         if isinstance(formula, Group):
             return joined(Group, map(self._simplified, formula.parts), formula.every)
-        possible, signs = self._signs(formula.factors), formula.signs
-        if within(possible, signs) or not possible & signs:
-            return ALWAYS if possible & signs else NEVER
-        open_factors = []
-        for factor, power in formula.factors:
-            own = self._signs([(factor, power)])
-            if own in BY_SIGN.values():
+        (factors, signs), possible, open_factors = formula, POSITIVE, []
+        for factor, power in factors:
+            own = self.possible(factor) if power % 2 else squared(self.possible(factor))
+            if own == POSITIVE:
+                continue
+            possible = times(possible, own)
+            if own in (NEGATIVE, ZERO):
                 signs = times(signs, own)
             else:
                 open_factors.append((factor, 2 - power % 2))
-        return Product(tuple(open_factors), signs)
+        if not possible & formula.signs:
+            return NEVER
+        return ALWAYS if within(possible, formula.signs) else Product(tuple(open_factors), signs)
 
     def _implied(self, product: Product) -> list[tuple[Factor, int]]:
         """What a product says of single factors: all of it if there is one, and otherwise at most that none is zero."""
@@ -166,31 +184,35 @@ class System:
 
     def assuming(self, *formulas: Formula) -> System:
         """The system with more conditions, and with what they imply for single factors drawn out."""
-        system = replace(self, facts=dict(self.facts), rest=())
+        system = self.knowing(facts := dict(self.facts), ())
         waiting = [*self.rest, *formulas][::-1]
         kept: list[Formula] = []
         while waiting:
             formula = system._simplified(waiting.pop())
-            if formula == NEVER:
-                return replace(system, closed=True)
-            if isinstance(formula, Group) and formula.every:
-                waiting += formula.parts[::-1]
+            if isinstance(formula, Group):
+                if formula.every:
+                    waiting += formula.parts[::-1]
+                elif formula.parts:
+                    kept.append(formula)
+                else:
+                    system.closed = True
+                    return system
                 continue
-            if isinstance(formula, Group) or len(formula.factors) > 1:
+            if len(formula.factors) > 1:
                 kept.append(formula)
-            learnt = system._implied(formula) if isinstance(formula, Product) else []
-            for factor, signs in learnt:
-                system.facts[factor] = system.possible(factor) & signs
-                if factor.size == 1 and system.facts[factor] == POSITIVE:
-                    system = replace(system, may_vanish=system.may_vanish.difference(factor.degrees))
+            for factor, signs in (learnt := system._implied(formula)):
+                facts[factor] = system.possible(factor) & signs
+                if factor.size == 1 and facts[factor] == POSITIVE:
+                    system.may_vanish = system.may_vanish.difference(factor.degrees)
             if learnt:
                 waiting, kept = kept[::-1] + waiting, []
-        facts = {factor: signs for factor, signs in system.facts.items() if not within(system.evident(factor), signs)}
-        closed = self.closed or not all(map(system.possible, facts))
-        return replace(system, facts=facts, rest=tuple(dict.fromkeys(kept)), closed=closed)
+        system.facts = {factor: signs for factor, signs in facts.items() if factor.evident(system.may_vanish) & ~signs}
+        system.closed = self.closed or not all(map(system.possible, system.facts))
+        system.rest = tuple(dict.fromkeys(kept))
+        return system
 
     def without(self, factor: Factor) -> System:
-        return replace(self, facts={other: signs for other, signs in self.facts.items() if other is not factor})
+        return self.knowing({other: signs for other, signs in self.facts.items() if other is not factor}, self.rest)
 
     def rewritten(self, rewrite: Callable[[Product], Formula], change: Change, may_vanish: frozenset[int]) -> System:
         """The system after a change of one variable; ``rewrite`` restates each product that has it."""
@@ -199,9 +221,9 @@ class System:
             return rewrite(formula) if any(change.variable in f.degrees for f, _ in formula.factors) else formula
 
         kept = {factor: signs for factor, signs in self.facts.items() if change.variable not in factor.degrees}
-        moved = [Product(((factor, 1),), signs) for factor, signs in self.facts.items() if factor not in kept]
-        empty = replace(self, facts=kept, rest=(), may_vanish=may_vanish, changes=(*self.changes, change))
-        return empty.assuming(*(_grouped(apply, formula) for formula in (*moved, *self.rest)))
+        moved = [rewrite(Product(((factor, 1),), signs)) for factor, signs in self.facts.items() if factor not in kept]
+        empty = System(self.coordinates, may_vanish, kept, (), self.pending, (*self.changes, change), self.closed)
+        return empty.assuming(*moved, *(_grouped(apply, formula) for formula in self.rest))
 
     def substituted(self, variable: int, value: Ratio, *, may_vanish: bool) -> System:
         """With ``value`` for a variable. The caller knows that its denominator is not zero."""
@@ -223,35 +245,33 @@ class System:
         in_range = self.sign(value, NON_NEGATIVE if variable in self.may_vanish else POSITIVE)
         return changed.assuming(self.sign([value.bottom], NON_ZERO), in_range)
 
-    def value(self, symbol: Expr) -> Ratio:
+    def value(self, symbol: Expr) -> Quotient:
         """A symbol in terms of the present variables."""
-        value = self.coordinates.values[symbol]
+        value = from_ratio(self.ring, self.coordinates.values[symbol])
         for change in self.changes:
             if change.root:
                 raise OutOfReachError("a square root is no ratio of polynomials")
-            value = self.ring.compose_ratio(value, change.variable, change.value)
+            value = substituted(self.ring, value, change.variable, change.value)
         return value
 
     @cached_property
     def lowered(self) -> System:
         """With the next batch of conditions as polynomials. What is not algebra is left out, which keeps solutions."""
-        read = self.ring.reader(self.value)
+        read = Reader(self.ring, self.value, {})
 
         def lower(condition: Condition) -> Formula:
             if not isinstance(condition, Sign):
                 return ALWAYS
-            tops, bottoms = [], []
-            for factor in Mul.make_args(condition.expr):  # a power is not multiplied out, only to be factored again
-                base, power = (factor.base, factor.exp.p) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
-                top, bottom = read(base)[:: 1 if power > 0 else -1]
-                tops.append((top, abs(power)))
-                bottoms.append((bottom, abs(power)))
-            defined.append(self._product(bottoms, NON_ZERO))
-            return self._product([*tops, *bottoms], condition.signs)
+            value = lowest_terms(self.ring, read(condition.expr))
+            defined.append(Product(tuple((f, 1) for f, times in value.powers.items() if times < 0), NON_ZERO))
+            return self._product([(value.rest, 1), *((f, abs(k)) for f, k in value.powers.items())], condition.signs)
 
         defined: list[Formula] = []
+        system = self.knowing(self.facts, self.rest)
         try:
             formulas = [_grouped(lower, condition) for condition in self.pending[0]]
         except UndefinedError:
-            return replace(self, closed=True)  # a statement speaks only of points at which it is defined
-        return replace(self, pending=self.pending[1:]).assuming(*defined, *formulas)
+            system.closed = True  # a statement speaks only of points at which it is defined
+            return system
+        system.pending = self.pending[1:]
+        return system.assuming(*defined, *formulas)

@@ -17,7 +17,7 @@ from sympy import Add, Expr, S, Symbol
 
 from symbolic._algebra.expressions import Point, in_order, symbols_of
 from symbolic._algebra.floats import Floats, as_float
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import ZERO
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC, Dynamics
 from symbolic._errors import SymbolicError

@@ -15,7 +15,8 @@ from itertools import chain, islice, starmap
 from sympy import Add, Expr, Interval, S, Symbol
 
 from symbolic._algebra.expressions import Point, substitution, symbols_of
-from symbolic._algebra.polynomials import Factor, Polynomial, Ratio, is_zero
+from symbolic._algebra.polynomials import Factor, Polynomial, Ratio
+from symbolic._algebra.quotients import as_expression, is_zero
 from symbolic._algebra.signs import ABOVE_ZERO, FROM_ZERO, NON_ZERO, POSITIVE, REALS, ZERO, Ranges, without_upper_ends
 from symbolic._errors import OutOfReachError, UndefinedError
 from symbolic._kernel.certificates import InvalidStepError
@@ -205,7 +206,7 @@ class Elimination:
         gone = {self._owners[change.variable] for change in system.changes}
         write = self._writer(gone)
         values = {symbol: system.value(symbol) for symbol in self.statement.ranges if symbol in gone}
-        solved = {s: S.Zero if v.top.is_zero() else ring.product(v, write) for s, v in values.items()}
+        solved = {s: as_expression(ring, v, write) for s, v in values.items()}
         special = [factor for factor in equations(system) if self._allowed.isdisjoint(factor.degrees)]
         main = {self._main(factor): factor for factor in equations(system) if factor not in special}
         closing = {

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from sympy import Add, Dummy, Expr, S, Symbol
 
 from symbolic._algebra.expressions import derivative, subexpressions, substitute
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._algebra.signs import FROM_ZERO, NEGATIVE, NON_POSITIVE, POSITIVE, Shape, within
 from symbolic._analysis.terms import monomials
 from symbolic._kernel.conditions import Sign, domain

@@ -8,7 +8,7 @@ from dataclasses import replace
 from sympy import Dummy, Expr, Mul, S
 
 from symbolic._algebra.expressions import derivative, substitute, symbols_of
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import POSITIVE
 from symbolic._dynamics import ENDEMIC
 from symbolic._kernel.conditions import FALSE

@@ -12,7 +12,7 @@ import sympy
 from sympy import Expr, Integer, Symbol
 
 from symbolic._algebra.expressions import Point, derivative, subexpressions, symbols_of
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import NON_ZERO
 from symbolic._dynamics import ENDEMIC

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sympy import Add, Expr, S, Symbol
 
 from symbolic._algebra.expressions import substitute, symbols_of
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import NON_NEGATIVE, POSITIVE, ZERO
 from symbolic._analysis.normal_forms import tidy
 from symbolic._analysis.terms import columns, has_factor, ledger

@@ -10,7 +10,7 @@ from sympy import Dummy, Expr, Rational, S, Symbol
 
 from symbolic._algebra.expressions import subexpressions, substitution, symbols_of
 from symbolic._algebra.newton import isolated_roots
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._algebra.reals import Reals
 from symbolic._dynamics import Dynamics
 from symbolic._errors import OutOfReachError

@@ -13,7 +13,7 @@ from sympy import Expr, S
 from symbolic._algebra.expressions import Point, substitution, symbols_of
 from symbolic._algebra.floats import Floats, as_float
 from symbolic._algebra.matrices import block_indices, determinant, mapped, principal, solve
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._algebra.signs import NON_ZERO, ZERO
 from symbolic._analysis.equilibria import disease_free_points
 from symbolic._analysis.next_generation import jacobian_rows

@@ -10,7 +10,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from symbolic._algebra.expressions import Point, derivative, is_undefined, substitute, substitution
 from symbolic._algebra.matrices import Rows, mapped, null_vector
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._algebra.signs import POSITIVE
 from symbolic._analysis.next_generation import jacobian_rows
 from symbolic._kernel.conditions import Sign

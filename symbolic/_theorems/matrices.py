@@ -8,7 +8,7 @@ from contextlib import suppress
 from sympy import Expr, Interval, S
 
 from symbolic._algebra.matrices import Rows
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._errors import OutOfReachError
 from symbolic._kernel.certificates import Theorem
 from symbolic._kernel.conditions import Sign

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from sympy import Add, Expr, S, Symbol
 
 from symbolic._algebra.expressions import derivative, substitution, symbols_of
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO
 from symbolic._dynamics import DISEASE_FREE, ENDEMIC
 from symbolic._kernel.conditions import Sign, all_of, any_of

@@ -16,7 +16,7 @@ from sympy import Add, Dummy, Expr, S, Symbol
 from symbolic._algebra.expressions import derivative, substitute, substitution, symbols_of
 from symbolic._algebra.floats import Floats
 from symbolic._algebra.matrices import solve
-from symbolic._algebra.polynomials import factored, is_zero
+from symbolic._algebra.quotients import factored, is_zero
 from symbolic._algebra.signs import NEGATIVE
 from symbolic._analysis.terms import monomials
 from symbolic._kernel.theorems.limit_sets import LimitSet

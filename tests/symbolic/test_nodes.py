@@ -7,7 +7,7 @@ from sympy import Add, Mul, Rational
 
 from symbolic._algebra.expressions import derivative, difference, substitute
 from symbolic._algebra.nodes import node_of, power, product, total
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 
 x, y, z, h = sympy.symbols("x y z h")
 NUMBERS = [Rational(n, 2) for n in (-2, -1, 0, 1, 2, 4)]

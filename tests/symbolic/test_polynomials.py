@@ -38,15 +38,6 @@ def test_the_factors_are_the_irreducible_ones(parts, repeated):
     assert sorted((str(factor.polynomial), times) for factor, times in factors) == expected
 
 
-@given(PARTS, PARTS, terms(1, 4, 1))
-def test_a_ratio_is_in_lowest_terms(above, below, shared):
-    ring = Ring(COUNT)
-    top, bottom = product(ring, [*above, shared]), product(ring, [*below, shared])
-    ratio = ring.ratio(top, bottom)
-    assert ratio.top * bottom == top * ratio.bottom
-    assert ratio.top.gcd(ratio.bottom).is_one()
-
-
 @given(PARTS, st.integers(0, COUNT - 1))
 def test_the_coefficients_add_up_to_the_polynomial(parts, variable):
     ring = Ring(COUNT)

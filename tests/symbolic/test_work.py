@@ -4,7 +4,7 @@ import pytest
 import sympy
 
 from symbolic._algebra import work
-from symbolic._algebra.polynomials import Atoms
+from symbolic._algebra.quotients import Atoms
 from symbolic._algebra.work import Memory
 from symbolic._errors import OutOfReachError
 
@@ -22,13 +22,13 @@ def outcomes(exprs, budget):
     atoms = Atoms([a, b, c, d], work=budget)
     for expr in exprs:
         try:
-            found = [str(atoms.ring.factor(part)) for part in atoms.read(expr)]
+            found = atoms.product(atoms.read(expr))
         except OutOfReachError:
             found = None
         yield found, atoms.ring.work_left
 
 
-@pytest.mark.parametrize("budget", [1_000, 4_000, 9_000, 15_000, 25_000, 60_000, 10**7])
+@pytest.mark.parametrize("budget", [1_000, 4_000, 15_000, 60_000, 150_000, 250_000, 10**7])
 @pytest.mark.parametrize("most_bytes", [3_000, 10**8])
 def test_earlier_questions_leave_no_trace(monkeypatch, budget, most_bytes):
     monkeypatch.setattr(Memory, "current", Memory())

@@ -14,7 +14,7 @@ from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from symbolic._algebra.expressions import Point, derivative, substitution, symbols_of
 from symbolic._algebra.newton import isolated_roots
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._algebra.reals import Reals
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_ZERO, POSITIVE
 from symbolic._dynamics import ENDEMIC

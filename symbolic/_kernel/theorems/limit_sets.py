@@ -22,7 +22,7 @@ from functools import cached_property
 from sympy import Abs, Add, Dummy, Expr, Max, Min, S, Symbol
 
 from symbolic._algebra.expressions import Point, derivative, subexpressions, substitution, symbols_of
-from symbolic._algebra.polynomials import factored
+from symbolic._algebra.quotients import factored
 from symbolic._algebra.signs import (
     ABOVE_ZERO,
     FROM_ZERO,

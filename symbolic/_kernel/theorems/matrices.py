@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from sympy import Add, Expr, Interval, S
 
 from symbolic._algebra.matrices import Rows, block_indices, blocks, characteristic_coefficients, leading_minors, negated
-from symbolic._algebra.polynomials import is_zero
+from symbolic._algebra.quotients import is_zero
 from symbolic._algebra.signs import NEGATIVE, NON_NEGATIVE, NON_POSITIVE, POSITIVE
 from symbolic._analysis.hurwitz import hurwitz_quantities
 from symbolic._analysis.next_generation import off_diagonal
