@@ -172,6 +172,8 @@ def power(base: Node, exponent: int) -> Node:
         return product(*[power(part, exponent) for part in base.parts])
     if base.kind == POWER and base.base and base.is_finite and base.times:
         return power(base.base, exponent * base.times)
+    if base.kind == POWER and base.is_finite and (own := base.parts[1].number) and (own * exponent).q == 1:
+        return power(base.parts[0], int((own * exponent).p))
     return node_of(base.expr**exponent)
 
 

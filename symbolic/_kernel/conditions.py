@@ -10,9 +10,10 @@ from typing import Any
 
 from sympy import Expr, Symbol, log
 
-from symbolic._algebra.expressions import NOT_REAL, subexpressions, symbols_of
+from symbolic._algebra.expressions import NOT_REAL, difference, subexpressions, symbols_of
+from symbolic._algebra.nodes import NUMBER, POWER, PRODUCT, SUM, node_of, power
 from symbolic._algebra.reals import Reals
-from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Shape, within
+from symbolic._algebra.signs import ANY, BY_SIGN, NON_NEGATIVE, NON_POSITIVE, NON_ZERO, POSITIVE, ZERO, Shape, within
 from symbolic._errors import OutOfReachError, SymbolicError
 from symbolic._kernel.certificates import Sealed
 from symbolic._records import record
@@ -57,6 +58,13 @@ class Sign(Condition):
 
     expr: Expr
     signs: int
+
+    def __init__(self, expr: Expr, signs: int) -> None:
+        """Written out, since these are made and looked up far more often than any other record."""
+        vars(self).update(expr=expr, signs=signs, _hash=hash((expr, signs)))
+
+    def __hash__(self) -> int:
+        return self._hash
 
     def negated(self) -> Condition:
         return Sign(self.expr, ANY ^ self.signs)
@@ -156,8 +164,24 @@ def by_shape(given: Condition, shape: Shape) -> Condition:
             return TRUE if given.holds(Reals({})) else FALSE
     if isinstance(given, Sign):
         signs = shape.signs(given.expr)
-        return TRUE if within(signs, given.signs) else given if signs & given.signs else FALSE
+        if within(signs, given.signs) or not signs & given.signs:
+            return TRUE if signs & given.signs else FALSE
+        if (squares := _squares(given.expr, shape)) is not None:
+            return by_shape(Sign(squares, given.signs), shape)
     return given
+
+
+def _squares(expr: Expr, shape: Shape) -> Expr | None:
+    """For a − b with a square root in it, a² − b². That has the same sign if neither a nor b can be negative."""
+    node = node_of(expr)
+    if node.is_plain or node.kind != SUM or len(node.parts) != 2:
+        return None
+    a, b = sorted(node.parts, key=lambda term: shape.signs(term.expr), reverse=True)
+    factors = [f for term in (a, b) for f in (term.parts if term.kind == PRODUCT else (term,)) if not f.is_plain]
+    is_root = all(f.kind == POWER and f.parts[1].kind == NUMBER and f.parts[1].number.q == 2 for f in factors)
+    if not (is_root and within(shape.signs(a.expr), NON_NEGATIVE) and within(shape.signs(b.expr), NON_POSITIVE)):
+        return None
+    return difference(power(a, 2).expr, power(b, 2).expr)
 
 
 def domain(exprs: Iterable[Expr]) -> list[Condition]:

@@ -30,7 +30,6 @@ from symbolic._algebra.signs import (
 )
 from symbolic._errors import OutOfReachError, UndefinedError
 from symbolic._kernel.conditions import Condition, Junction, Sign, joined
-from symbolic._records import record
 
 
 class Product(NamedTuple):

@@ -48,6 +48,11 @@ def decide(claim, *given):
         (x**2 > y**2, (x > y,)),
         (x + y >= 2, (Eq(x * y, 1),)),
         (x < 2, (Eq(x**3 + x, 3),)),
+        (x > y, (sqrt(x / y) > 1,)),
+        (sqrt(p * x) <= sqrt(x), ()),
+        (y > x, (1 / sqrt(x) - 1 / sqrt(y) > 0,)),
+        (r >= 0, (sqrt(r) < 1,)),
+        (sqrt(x) > r, (r < -x, x > 1)),
     ],
 )
 def test_true_statements_are_proved(claim, given):
@@ -71,6 +76,21 @@ def test_a_failure_at_a_single_point_or_face_is_found(claim, only):
     decision = decide(claim)
     assert decision.refuted
     assert all(abs(sympy.N(decision.witness[symbol] - value, 40)) < 1e-35 for symbol, value in only.items())
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [
+        (x < r**2, (sqrt(x) > r,)),
+        (x > r**2, (sqrt(x) > r,)),
+        (r * sqrt(x) > 1, (r**2 * x > 1,)),
+        (sqrt(x) < 1 - y, (x < (1 - y) ** 2,)),
+        (sqrt(p) < 1, ()),
+    ],
+)
+def test_a_side_that_may_be_negative_is_not_squared(claim, given):
+    witness = decide(claim, *given).witness
+    assert not claim.subs(witness) and all(part.subs(witness) for part in given)
 
 
 def test_a_thin_region_is_found():
