@@ -23,6 +23,8 @@ from symbolic._search.relaxations import Grain, is_about_boundary, is_algebraic,
 from symbolic._search.witnesses import Search
 
 GLANCE, QUICK_WORK, THOROUGH_WORK = 100_000, 1_500_000, 16_000_000
+PER_UNKNOWN = 25_000
+"""More for a glance, since each has to be eliminated before the conclusion is reached."""
 MANY_SUMS = MANY_UNKNOWNS = 4
 
 Efforts = tuple[bool, ...]
@@ -179,14 +181,15 @@ def _cheap(statement: Statement, search: Search) -> Iterator[Derivation | Point]
     if not is_algebraic(statement.conclusion) or (rarely_proved and search.has_found):
         return
     # Most proofs are short in one grain and hopeless in the others, so each gets a glance before any gets more.
-    provers = []
-    for grain in (*_relaxations(statement), Grain.FINE):
-        provers.append(Prover(statement, grain))
-        yield from filter(None, [provers[-1].search(GLANCE, range(1))])
-    *relaxed, prover = provers
-    yield from chain(search.wider(), search.wider()) if relaxed and not rarely_proved else ()
+    relaxed = []
+    for grain in _relaxations(statement):
+        relaxed.append(Prover(statement, grain))
+        yield from filter(None, [relaxed[-1].search(GLANCE + PER_UNKNOWN * len(statement.unknowns), range(1))])
+        yield from search.wider() if len(relaxed) == 1 and not rarely_proved else ()
+    yield from filter(None, [(prover := Prover(statement)).search(GLANCE, range(1))])
+    yield from search.wider() if relaxed and not rarely_proved else ()
     yield from filter(None, (own.search(QUICK_WORK, range(1)) for own in relaxed))
-    yield from filter(None, [prover.search(QUICK_WORK, range(2))])
+    yield from filter(None, [prover.search(QUICK_WORK, range(4))])
     for fixed, case in search.cases:
         own = Prover(case) if fixed else prover
         if fixed:

@@ -27,7 +27,7 @@ MOST_EXPONENTS = 4
 LONG = 10**5
 SHORT_ENOUGH = 3
 QUICK_POINTS, WIDER_POINTS, THOROUGH_POINTS = 256, 2_048, 8_000
-QUICK_TERMS, THOROUGH_TERMS = 2_000, 30_000
+QUICK_TERMS, THOROUGH_TERMS = 600, 30_000
 
 
 def exponent_symbols(statement: Statement) -> list[Symbol]:
@@ -149,12 +149,12 @@ class Search:
         statement = self.statement
         parameters = {s: value for s, value in point.items() if s not in statement.unknowns}
         long = [s for s, value in parameters.items() if not value.is_Rational or abs(value.p * value.q) > LONG]
-        tied = any(is_equation(part) and part.symbols().isdisjoint(statement.unknowns) for part in statement.given)
-        if not long or tied or not statement.unknowns:
+        general = [part for part in statement.given if part.symbols().isdisjoint(statement.unknowns)]
+        if not long or any(map(is_equation, general)) or not statement.unknowns:
             return point
         for digits in (1, 2, 3, 5, 7, 9):
             values = parameters | {s: Rational(rounded(as_float(point[s]), digits)) for s in long}
-            for other in points_at(statement, values) or ():
+            for other in points_at(statement, values) or () if meets(general, values) else ():
                 if witness := self._accepted(other):
                     return witness
         return point
