@@ -25,7 +25,7 @@ from verify.causes.sites import (
     sites_under,
     with_formula,
 )
-from verify.formulas.tree import Name, Node, Number, Product
+from verify.formulas import Node
 from verify.paper import Paper
 from verify.probes.edits import REWRITING, Family, cancellations
 from verify.probes.facts import Facts, split_of
@@ -254,8 +254,7 @@ class Screen:
         # Linear algebra and Newton's method do not pass a NaN on.
         if any(probe.spectral or (moves and probe.place.at == ENDEMIC) for probe in failing):
             return True
-        states = dict.fromkeys(state for model in self.paper.printed_models.values() for state in model.equations)
-        paper = with_formula(self.paper, site, Product((Number("nan"), *map(Name, states))))
+        paper = with_formula(self.paper, site, np.full((1, 1), complex(np.nan, np.nan)))
         for place, probes in groupby(failing, lambda probe: probe.place):
             facts = self.facts(place, paper)
             if moves and place.at:

@@ -103,8 +103,10 @@ def _rows(value: Array, rows: Any) -> Array:
 
 def shared(value: Array) -> Array:
     """Where no edit changes a value, they all share one."""
+    if value.shape[-2] == 1:
+        return value
     first = value[..., :1, :]
-    return first if value.shape[-2] > 1 and (value == first).all() else value
+    return first if ((value == first) | (np.isnan(value) & np.isnan(first))).all() else value
 
 
 def _is_derivative(node: Node) -> bool:

@@ -109,3 +109,8 @@ definitions = { i1 = "d/(e*p)", s1 = "K - (1 + b*K/r)*i1", y1 = "(b*s1 + m)/p" }
     point = "when = 's = s1 and i = i1 and y = y1'"
     found = errata(text, f"kind = 'relation'; printed = 'D(s) = 0 and D(i) = 0 and D(y) = 0'; {point}")
     assert found and "0" not in found.values()
+
+
+def test_a_definition_may_have_the_name_of_another_models_state():
+    other = '[models.other]\ninfected = ["c"]\nparameters = ["k"]\nequations = { c = "-k*c" }\n'
+    assert errata(SHORT_RATE + other, f"{ENDEMIC}; model = 'main'") == errata(SHORT_RATE, ENDEMIC) != {}
