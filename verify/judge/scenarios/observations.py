@@ -45,22 +45,44 @@ class Observation:
         moved = {symbol: self.values[symbol] + self.rounding[symbol]} if symbol in self.rounding else {}
         return replace(self, values={**self.values, **moved})
 
-    def predict(self, given: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+    def columns(self, given: Mapping[str, np.ndarray]) -> dict[Symbol, float | np.ndarray]:
+        return {**self.values, **{Symbol(name): column for name, column in given.items() if name in self.unknowns}}
+
+    def closest(self, found: np.ndarray) -> np.ndarray:
         """At each point, the numbers at the equilibrium that comes closest to those printed."""
-        columns = dict.fromkeys(self.model.ranges.keys() - self.model.equations.keys(), np.ones(count))
-        columns |= {symbol: np.full(count, value) for symbol, value in self.values.items()}
-        columns |= {Symbol(name): column for name, column in given.items() if name in self.unknowns}
-        try:
-            found = self.model.estimates(self.exprs, columns, at=self.at)
-        except SymbolicError:
-            found = ()
-        if not len(found):
-            return np.full((count, len(self.exprs)), np.nan)
         if len(found) == 1:
             return found[0].T
         targets = np.array([float(number.value) for number in self.numbers])[:, None]
         misses = np.nan_to_num(abs(found / targets - 1).sum(axis=1), nan=np.inf)
-        return found[misses.argmin(axis=0), :, np.arange(count)]
+        return found[misses.argmin(axis=0), :, np.arange(found.shape[-1])]
+
+
+def predicted(observations: Sequence[Observation], given: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+    """A row for each of ``count`` points, and a column for each number. Scenarios share the work on a formula."""
+    alike: dict[object, list[Observation]] = {}
+    for one in observations:
+        alike.setdefault((id(one.model), one.at, one.exprs), []).append(one)
+    found = {}
+    for group in alike.values():
+        for one, own in zip(group, np.split(_estimates(group, given, count), len(group), axis=-1), strict=True):
+            found[id(one)] = one.closest(own)
+    return np.hstack([found[id(one)] for one in observations])
+
+
+def _estimates(group: Sequence[Observation], given: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+    """By equilibrium, formula and point. The points of each observation follow those of the one before."""
+    first, columns = group[0], [one.columns(given) for one in group]
+    symbols = (first.model.ranges.keys() - first.model.equations.keys()).union(*columns)
+    table = np.ones((len(symbols), len(group), count))
+    rows = dict(zip(symbols, table, strict=True))
+    for index, own in enumerate(columns):
+        for symbol, column in own.items():
+            rows[symbol][index] = column
+    with suppress(SymbolicError):
+        found = first.model.estimates(first.exprs, {symbol: row.ravel() for symbol, row in rows.items()}, at=first.at)
+        if len(found):
+            return found
+    return np.full((1, len(first.exprs), len(group) * count), np.nan)
 
 
 def _observe(case: Case, entries: Sequence[Entry]) -> Observation | None:

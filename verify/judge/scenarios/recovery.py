@@ -15,7 +15,7 @@ from verify import limits
 from verify.digits import decimal
 from verify.formulas.tree import Node, Number
 from verify.judge.scenarios.fit import fit, leeway
-from verify.judge.scenarios.observations import Observation, observations_in
+from verify.judge.scenarios.observations import Observation, observations_in, predicted
 from verify.judge.scenarios.readings import Drift, Inference, Reading, Readings
 from verify.paper import Paper, Scenario
 from verify.to_sympy import constant
@@ -52,7 +52,7 @@ def _recover(observations: Sequence[Observation], root: str) -> tuple[dict[str, 
         for name, one in known.items():
             shift = sum(drift.shift for drift in one.drifts if drift.name == nudged)
             given[name] = np.full(len(points), float(constant(one.value)) + float(shift))
-        return np.hstack([one.predict(given, len(points)) for one in chosen])
+        return predicted(chosen, given, len(points))
 
     for group in sorted({one.unknowns for one in observations}, key=lambda names: (len(names), sorted(names))):
         names = sorted(group - set(known))
