@@ -17,10 +17,10 @@ from verify.importers.manuscript.algebra.definitions import has_decimals, head, 
 from verify.importers.manuscript.algebra.equalities import UNEXPLAINED, has_call
 from verify.importers.manuscript.algebra.linear_algebra import ZERO
 from verify.importers.manuscript.algebra.resolver import Reading
-from verify.importers.manuscript.algebra.samples import DRAWS, reachable
+from verify.importers.manuscript.algebra.samples import reachable
 from verify.importers.manuscript.algebra.slips import slips
 from verify.importers.manuscript.algebra.spectra import VARIABLE
-from verify.importers.manuscript.algebra.values import Values, is_constant, mostly, same
+from verify.importers.manuscript.algebra.values import DRAWS, Values, is_constant, mostly, same
 
 _UNKNOWN = f"?{VARIABLE.name}"
 _TOPIC = re.compile(r"characteristic|squar|imaginary|transcendental|eigenvalue", re.IGNORECASE)

@@ -180,7 +180,7 @@ def _slips(reading: Reading, place: str, view: View) -> tuple[list[Slip], list[S
     left, right = slips(a, point(b), point, names), slips(b, point(a), point, names)
     shared = set(names.reached(a)) & set(names.reached(b))
     if shared & names.origins.keys():
-        both = [Slip(True, name) for name in signs_in_definitions([a, b], lambda p: same(p(a), p(b)), point, names)]
+        both = [Slip(True, name) for name in signs_in_definitions([a, b], same, point, names)]
         left = [slip for slip in left if slip.within not in shared]
         right = [slip for slip in right if slip.within not in shared] + both
     return left, right

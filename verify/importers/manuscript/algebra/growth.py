@@ -15,9 +15,9 @@ from verify.formulas.tree import Call, Comparison, Name, Node, Product
 from verify.importers.manuscript.algebra.context import Finding, Part, View
 from verify.importers.manuscript.algebra.definitions import is_list
 from verify.importers.manuscript.algebra.resolver import Reading
-from verify.importers.manuscript.algebra.samples import DRAWS, FREE, UNINFECTED
+from verify.importers.manuscript.algebra.samples import FREE, UNINFECTED
 from verify.importers.manuscript.algebra.slips import slips
-from verify.importers.manuscript.algebra.values import Point, same
+from verify.importers.manuscript.algebra.values import DRAWS, Point, same
 
 _EXPONENTIAL = re.compile(r"exponential(?:ly)? grow|grow\w* exponential|exponential (?:phase|rate)", re.I)
 

@@ -16,8 +16,8 @@ from verify.importers.manuscript.algebra.definitions import has_decimals, head, 
 from verify.importers.manuscript.algebra.equalities import has_call
 from verify.importers.manuscript.algebra.linear_algebra import ONE, ZERO
 from verify.importers.manuscript.algebra.resolver import Reading
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, DRAWS, ENDEMIC, FREE
-from verify.importers.manuscript.algebra.values import Point, Values, close, same
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, close, same
 from verify.importers.manuscript.text import Formula
 from verify.provenance import joined
 

@@ -14,9 +14,9 @@ from verify.importers.manuscript.algebra.equalities import has_call
 from verify.importers.manuscript.algebra.linear_algebra import ZERO
 from verify.importers.manuscript.algebra.points import entries_of
 from verify.importers.manuscript.algebra.resolver import Reading
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, DRAWS
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE
 from verify.importers.manuscript.algebra.slips import slips
-from verify.importers.manuscript.algebra.values import Values, is_constant, same
+from verify.importers.manuscript.algebra.values import DRAWS, Values, is_constant, same
 
 _NUMBER = re.compile(r"\binva[sd]|reproduct\w+ (?:\w+ )?(?:number|ratio)|next.generation|threshold", re.IGNORECASE)
 _HERD = re.compile(r"herd|critical (?:\w+ )?(?:vaccin|cover|immun|fraction|proportion)", re.IGNORECASE)

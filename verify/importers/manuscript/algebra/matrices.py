@@ -22,9 +22,9 @@ from verify.importers.manuscript.algebra.derived import Split
 from verify.importers.manuscript.algebra.equalities import UNEXPLAINED, has_call
 from verify.importers.manuscript.algebra.linear_algebra import ZERO, Rows
 from verify.importers.manuscript.algebra.resolver import Reading
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, DRAWS, FREE, UNINFECTED, eigenvalues
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE, FREE, UNINFECTED, eigenvalues
 from verify.importers.manuscript.algebra.slips import Slip, slips
-from verify.importers.manuscript.algebra.values import Point, Values, agree, close, same
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, agree, close, same
 from verify.provenance import joined
 
 _JACOBIAN = re.compile(r"Jacobi|lineari[sz]|variational matrix|community matrix", re.I)

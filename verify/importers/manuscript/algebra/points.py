@@ -24,9 +24,9 @@ from verify.importers.manuscript.algebra.definitions import has_decimals, head, 
 from verify.importers.manuscript.algebra.equalities import UNEXPLAINED, has_call
 from verify.importers.manuscript.algebra.linear_algebra import ONE, ZERO
 from verify.importers.manuscript.algebra.resolver import PRINTED, Reading
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, DRAWS, ENDEMIC, FREE
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE
 from verify.importers.manuscript.algebra.slips import Slip, signs_in_definitions, slips
-from verify.importers.manuscript.algebra.values import Point, Values, mostly, same
+from verify.importers.manuscript.algebra.values import DRAWS, Values, mostly, same
 from verify.provenance import Source
 
 
@@ -265,8 +265,8 @@ def blame_gathered(part: Part, view: View) -> list[Finding]:
     for printed in _gathered(part, view):
         for reading, _ in islice(_closed_forms(part, view, printed), 1):
 
-            def is_at_rest(point: Point, nodes: Sequence[Node] = reading.nodes) -> bool:
-                x = np.stack([point(node).real + np.zeros(DRAWS) for node in nodes])
+            def is_at_rest(*coordinates: Values) -> bool:
+                x = np.stack(coordinates).real
                 return bool(mostly(sample.is_equilibrium(x).all(axis=0), np.isfinite(x).all(axis=0)))
 
             for name in signs_in_definitions(reading.nodes, is_at_rest, sample.at(FREE), names):

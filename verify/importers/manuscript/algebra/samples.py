@@ -11,11 +11,10 @@ import numpy as np
 from verify.formulas import tree
 from verify.formulas.tree import Name, Node
 from verify.importers.manuscript.algebra.parameters import bounds, orders
-from verify.importers.manuscript.algebra.values import Point, Values, close
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, close
 from verify.importers.manuscript.memory import described, remembered, remembered_array
 from verify.importers.manuscript.model import Model
 
-DRAWS = 64
 FREE, DISEASE_FREE, ENDEMIC = "free", "disease-free", "endemic"
 UNINFECTED = "uninfected"
 """The infected states are 0 and the others are free."""

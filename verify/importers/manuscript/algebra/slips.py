@@ -5,6 +5,8 @@ from __future__ import annotations
 import cmath
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Power, Product,
 from verify.importers.manuscript.algebra.definitions import size
 from verify.importers.manuscript.algebra.linear_algebra import negated
 from verify.importers.manuscript.algebra.names import Names
-from verify.importers.manuscript.algebra.values import Point, Values, same
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, same
 from verify.importers.manuscript.memory import remembered
 
 _MOST_SIGNS = 150
@@ -40,7 +42,7 @@ def slips(node: Node, target: Values, point: Point, names: Names) -> list[Slip]:
 
     def search() -> list[tuple[bool, int]]:
         found = list(_Search(point, names, usable[0], dict.fromkeys(pool)).within(node, target, "", None))
-        signs = signs_in_definitions([node], lambda p: same(p(node), target), point, names)
+        signs = signs_in_definitions([node], partial(same, target), point, names)
         found += (Slip(True, name) for name in signs)
         return [(slip.is_sign, owners.index(slip.within)) for slip in dict.fromkeys(found)]
 
@@ -52,15 +54,15 @@ def slips(node: Node, target: Values, point: Point, names: Names) -> list[Slip]:
 
 
 def signs_in_definitions(
-    nodes: Sequence[Node], holds: Callable[[Point], bool], point: Point, names: Names
+    nodes: Sequence[Node], holds: Callable[..., bool], point: Point, names: Names
 ) -> Iterator[str]:
-    """The definitions, however often they are used, in which one changed sign makes ``holds(point)`` true."""
+    """The definitions, however often they are used, in which one changed sign gives the nodes values that will do."""
     budget = _MOST_SIGNS
     for name in (name for name in names.reached(*nodes) if name in names.origins):
-        for changed in with_one_sign_changed(names.bound[name]):
-            if (budget := budget - 1) < 0:
-                return
-            if holds(point.defining(name, changed)):
+        changed = list(islice(with_one_sign_changed(names.bound[name]), budget))
+        for values in point.with_each(name, changed, nodes) if changed else ():
+            budget -= 1
+            if holds(*values):
                 yield name
                 break
 
@@ -127,11 +129,12 @@ class _Search:
         rates = (
             point(part) for part in dict.fromkeys(brackets) if set(tree.names(part)) <= set(names.model.parameters)
         )
+        self._table = np.array(np.broadcast_arrays(np.zeros(DRAWS), *self._pool.values()))[1:]
         self._brackets = {self._key(value): value for value in rates}
         """Sums of rates in the equations, such as γ + μ, which are dropped as easily as a name."""
 
     def _key(self, values: Values) -> float | None:
-        value = complex(values if np.ndim(values) == 0 else values[self._draw])
+        value = complex(values[self._draw] if getattr(values, "ndim", 0) else values)
         return round(cmath.log(value).real, 5) if cmath.isfinite(value) and abs(value) > 1e-12 else None
 
     def _is_name(self, values: Values, *, signed: bool = False) -> bool:
@@ -174,7 +177,7 @@ class _Search:
             gap = target - value
             if self._is_name(gap, signed=True):
                 return True
-            if isinstance(node, Sum) and any(self._is_name(gap / v, signed=True) for v in self._pool.values()):
+            if isinstance(node, Sum) and any(self._is_name(own, signed=True) for own in gap / self._table):
                 return True
         if isinstance(node, Product):
             heads = np.cumprod(np.broadcast_arrays(*map(self._point, node.factors)), axis=0)[:-1]

@@ -17,9 +17,9 @@ from verify.importers.manuscript.algebra.definitions import has_decimals, head, 
 from verify.importers.manuscript.algebra.equalities import UNEXPLAINED, has_call
 from verify.importers.manuscript.algebra.linear_algebra import ZERO, negated
 from verify.importers.manuscript.algebra.resolver import Reading
-from verify.importers.manuscript.algebra.samples import DRAWS, noise, reachable
+from verify.importers.manuscript.algebra.samples import noise, reachable
 from verify.importers.manuscript.algebra.slips import Slip, slips, with_one_sign_changed
-from verify.importers.manuscript.algebra.values import Point, Values, agree, close, mostly
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, agree, close, mostly
 
 VARIABLE = Name("variable$")
 _UNKNOWN = f"?{VARIABLE.name}"

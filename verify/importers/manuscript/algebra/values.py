@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,18 @@ from verify.probes.arrays import FUNCTIONS, Arrays
 Values = Any
 """A complex array whose last axis runs over the points. It is NaN at a point where the formula has no value."""
 
+DRAWS = 64
 _TURNS = np.array([1, 1j, -1, -1j])
 _STEP = 2e-3
 _MOST_PARTS = 500
 EVALUATED = frozenset({*FUNCTIONS, *DERIVATIVES})
+
+
+class _Variants(NamedTuple):
+    """Stands for a definition. The values of its formulas lie along one axis, which is counted from the last."""
+
+    formulas: Sequence[Node]
+    axis: int
 
 
 class Point(Arrays):
@@ -28,7 +36,7 @@ class Point(Arrays):
     def __init__(
         self,
         symbols: Callable[[str], Values],
-        definitions: Mapping[str, Node],
+        definitions: Mapping[str, Node | _Variants],
         rates: Mapping[str, Node],
         axes: int = 1,
     ) -> None:
@@ -60,10 +68,23 @@ class Point(Arrays):
     def defining(self, name: str, node: Node) -> Point:
         return Point(self._symbols, {**self._definitions, name: node}, self._rates, self._axes)
 
+    def with_each(self, name: str, formulas: Sequence[Node], nodes: Sequence[Node]) -> Iterator[tuple[Values, ...]]:
+        """The values of the nodes under each formula for a name. All of them cost little more than one."""
+        axes = self._axes + 1
+        point = Point(self._symbols, {**self._definitions, name: _Variants(formulas, axes)}, self._rates, axes)
+        shape = np.zeros((len(formulas), *[1] * (axes - 2), DRAWS))
+        return zip(*(point(node) + shape for node in nodes), strict=True)
+
     def name(self, name: str) -> Values:
         if (found := self._known.get(name)) is None:
-            defined = self._definitions.get(name)
-            found = self._known[name] = self._symbols(name) if defined is None else self(defined)
+            if (defined := self._definitions.get(name)) is None:
+                found = self._symbols(name)
+            elif isinstance(defined, _Variants):
+                _, *each = np.broadcast_arrays(np.zeros([1] * defined.axis), *map(self, defined.formulas))
+                found = np.concatenate(each, axis=-defined.axis)
+            else:
+                found = self(defined)
+            self._known[name] = found
         return found
 
     def vanishes(self, name: str) -> bool:

@@ -15,9 +15,9 @@ from verify.importers.manuscript.algebra import Algebra
 from verify.importers.manuscript.algebra.definitions import equal_sides, has_decimals, head, size
 from verify.importers.manuscript.algebra.equalities import has_call
 from verify.importers.manuscript.algebra.points import entries_of
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, DRAWS
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE
 from verify.importers.manuscript.algebra.slips import with_one_sign_changed
-from verify.importers.manuscript.algebra.values import Values, is_known, same
+from verify.importers.manuscript.algebra.values import DRAWS, Values, is_known, same
 from verify.importers.manuscript.calculations.null_vectors import Vectors
 from verify.importers.manuscript.calculations.passage import (
     NOT_ANCHORED,

@@ -17,10 +17,10 @@ from verify.importers.manuscript.algebra.definitions import Definition, has_deci
 from verify.importers.manuscript.algebra.equalities import has_call, is_linear
 from verify.importers.manuscript.algebra.linear_algebra import ONE
 from verify.importers.manuscript.algebra.resolver import PRINTED
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, DRAWS, ENDEMIC, FREE
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE
 from verify.importers.manuscript.algebra.slips import signs_in_definitions, slips
 from verify.importers.manuscript.algebra.special_cases import neglected
-from verify.importers.manuscript.algebra.values import Values, is_known, same
+from verify.importers.manuscript.algebra.values import DRAWS, Values, is_known, same
 from verify.importers.manuscript.calculations.passage import ORDERS, ZERO, Passage, truth, words_near
 from verify.importers.manuscript.text import Formula
 from verify.provenance import Source, Status, joined
@@ -250,7 +250,7 @@ class _Proof(Passage):
         if not is_sound and self._is_slip(before.node, line.node):
             yield self.source(before.formula, before.side)
         point, names, pair = self.view.sample.at(FREE), self.view.names, [before.node, line.node]
-        for name in islice(signs_in_definitions(pair, lambda own: same(*map(own, pair)), point, names), 1):
+        for name in islice(signs_in_definitions(pair, same, point, names), 1):
             origin = names.origins[name]
             if (origin.formula, origin.side) not in self.view.facts.sound or origin is self.defined:
                 yield self.source(origin.formula, origin.side)
