@@ -149,7 +149,7 @@ def test_a_record_can_name_nothing_to_run_but_a_question():
 
 
 def test_a_calculation_is_repeated_only_if_an_input_has_changed(monkeypatch):
-    monkeypatch.setattr("verify.importers.manuscript.memory.calls._LEAST_SECONDS", -1)
+    monkeypatch.setattr("verify.importers.manuscript.memory.calls._SECONDS_A_BYTE", -1)
     made, record = [], {}
 
     def doubled(x):

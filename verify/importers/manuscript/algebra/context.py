@@ -19,7 +19,7 @@ from verify.importers.manuscript.algebra.names import Names
 from verify.importers.manuscript.algebra.resolver import Position, Reading
 from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE, UNINFECTED, Sample
 from verify.importers.manuscript.algebra.slips import Slip
-from verify.importers.manuscript.memory import WatchedSet, described, unwatched
+from verify.importers.manuscript.memory import WatchedSet, described, question, unwatched
 from verify.importers.manuscript.text import Formula, Side, Text
 from verify.provenance import Source, joined
 
@@ -113,6 +113,18 @@ def _named_last(words: str) -> str | None:
     return max(found)[1] if found else None
 
 
+@question(final=True)
+def _values_beside(text: Text, index: int, states: tuple[str, ...]) -> list[tuple[Formula, tuple[str, ...], Node]]:
+    """The other formulas of a formula's sentence, and of the one before, that give a value to some of the states."""
+    found, own = [], text.formulas[index].sentence
+    for formula in (f for s in text.sentences[max(own - 1, 0) : own + 1] for f in s.formulas if f.index != index):
+        *sides, value = (formula.sides[k].tree for k in equal_sides(formula, 0))
+        subjects = tuple(side.name for side in sides if isinstance(side, Name) and side.name in states)
+        if value is not None and 0 < len(subjects) == len(sides):
+            found.append((formula, subjects, value))
+    return found
+
+
 @described(
     watched=[
         "places",
@@ -182,7 +194,7 @@ class View:
 
     def faces(self, part: Part) -> Iterator[str]:
         """The values that its sentence, or the one before, gives to some states: each alone, and all together."""
-        sentences, own, states = part.text.sentences, part.formula.sentence, self.names.model.states
+        states = self.names.model.states
         given: list[dict[str, Node]] = []
         arguments = (part.subject or ("", ()))[1]
         for reading in self.readings(part, *arguments)[:1] if len(arguments) == len(states) else ():
@@ -193,14 +205,11 @@ class View:
                 and not any("@" in n for n in self.names.reached(*reading.nodes))
             ):
                 given.append(table)
-        for formula in (f for s in sentences[max(own - 1, 0) : own + 1] for f in s.formulas if f is not part.formula):
-            *subjects, value = (formula.sides[k].tree for k in equal_sides(formula, 0))
-            if value is not None and subjects and all(isinstance(s, Name) and s.name in states for s in subjects):
-                for reading in self.readings(Part(part.text, formula, 0), value)[:1]:
-                    table = {subject.name: reading.node for subject in subjects if isinstance(subject, Name)}
-                    simple = size(value) <= 4 and not (reading.unknown or has_decimals(value) or is_list(reading.node))
-                    if simple and self.names.plain_states(reading.node).isdisjoint(table):
-                        given.append(table)
+        for formula, subjects, value in _values_beside(part.text, part.formula.index, states):
+            for reading in self.readings(Part(part.text, formula, 0), value)[:1]:
+                simple = size(value) <= 4 and not (reading.unknown or has_decimals(value) or is_list(reading.node))
+                if simple and self.names.plain_states(reading.node).isdisjoint(subjects):
+                    given.append(dict.fromkeys(subjects, reading.node))
         together = {state: node for table in given for state, node in table.items()}
         independent = len(given) > 1 and self.names.plain_states(*together.values()).isdisjoint(together)
         for table in [*given[::-1][:3], *([together] if independent else [])]:

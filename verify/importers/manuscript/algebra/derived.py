@@ -9,7 +9,7 @@ from typing import Any
 
 from verify.errors import EpierrataError
 from verify.formulas import from_sympy
-from verify.formulas.tree import Node
+from verify.formulas.tree import Node, reached
 from verify.importers.draft_file import write_draft
 from verify.importers.drafts import Draft
 from verify.importers.manuscript.algebra.linear_algebra import Rows
@@ -42,7 +42,8 @@ class Derived:
         except (SymbolicError, EpierrataError, ValueError, TypeError):  # the last two: it has no formula of ours
             return None
 
-    def _kept(self, derive: Any) -> Any:
+    def kept(self, derive: Any) -> Any:
+        """As `get`, for a function of plain data whose result is our own. It serves the next drafting too."""
         return remembered(partial(self.get, derive), self._content, derive)
 
     @cached_property
@@ -53,11 +54,11 @@ class Derived:
 
     @cached_property
     def disease_free(self) -> Mapping[str, Node] | None:
-        return self._kept(lambda model: {state.name: from_sympy(x) for state, x in model.disease_free().items()})
+        return self.kept(lambda model: {state.name: from_sympy(x) for state, x in model.disease_free().items()})
 
     @cached_property
     def reproduction_number(self) -> Node | None:
-        return self._kept(lambda model: from_sympy(model.reproduction_number()))
+        return self.kept(lambda model: from_sympy(model.reproduction_number()))
 
     @cached_property
     def split(self) -> Split | None:
@@ -68,11 +69,11 @@ class Derived:
             rows = ([list(map(from_sympy, row)) for row in matrix.tolist()] for matrix in (found.F, found.V))
             return Split(tuple(state.name for state in found.states), *rows)
 
-        return self._kept(derive)
+        return self.kept(derive)
 
     @cached_property
     def strains(self) -> list[tuple[str, ...]]:
-        return self._kept(lambda model: [tuple(map(str, own)) for own in model.strains()]) or []
+        return self.kept(lambda model: [tuple(map(str, own)) for own in model.strains()]) or []
 
     def boundary(self, zeros: frozenset[str]) -> Mapping[str, Node] | None:
         """The equilibrium with infection at which these states are 0, if there is just one and it has a formula."""
@@ -82,7 +83,7 @@ class Derived:
             return point and {state.name: from_sympy(point[state]) for state in model.states}
 
         if zeros not in self._boundaries:
-            self._boundaries[zeros] = self._kept(derive)
+            self._boundaries[zeros] = self.kept(derive)
         return self._boundaries[zeros]
 
     def invasion_numbers(self, zeros: frozenset[str] | None) -> list[tuple[tuple[str, ...], Node]]:
@@ -95,7 +96,7 @@ class Derived:
         if zeros not in self._invasions:
             strains = [own for own in self.strains if zeros is None or zeros.issuperset(own)]
             others = [(state,) for state in sorted(zeros or ()) if not any(state in own for own in strains)]
-            found = ((own, self._kept(partial(number, states=own))) for own in (*strains, *others))
+            found = ((own, self.kept(partial(number, states=own))) for own in (*strains, *others))
             self._invasions[zeros] = [(own, node) for own, node in found if node]
         return self._invasions[zeros]
 
@@ -103,18 +104,23 @@ class Derived:
     def herd_immunity(self) -> list[Node]:
         """For all new infections, and for those of each state alone."""
         groups = [None, *([state] for state in (self.split.states if self.split else ()))]
-        shares = (self._kept(lambda model, own=own: from_sympy(model.herd_immunity(states=own))) for own in groups)
+        shares = (self.kept(lambda model, own=own: from_sympy(model.herd_immunity(states=own))) for own in groups)
         return list(dict.fromkeys(filter(None, shares)))
 
     def bound_in_time(self, of: Node, definitions: Mapping[str, Node]) -> tuple[Node, Node] | None:
         """The level and the rate."""
         from verify.to_sympy import Translator
 
-        found = self.get(lambda model: model.bound_in_time(Translator(definitions)(of)))
-        return found and (from_sympy(found.level), from_sympy(found.rate))
+        used = {name: definitions[name] for name in reached([of], definitions) if name in definitions}
+
+        def derive(model: Any) -> tuple[Node, Node] | None:
+            found = model.bound_in_time(Translator(used)(of))
+            return found and (from_sympy(found.level), from_sympy(found.rate))
+
+        return self.kept(derive)
 
     @cached_property
     def closed_population(self) -> tuple[str, Node] | None:
         """The susceptible state and the total, of a model that has a final size."""
-        state = self._kept(lambda model: model.final_size().susceptible.name)
+        state = self.kept(lambda model: model.final_size().susceptible.name)
         return (state, self.disease_free[state]) if state and self.disease_free else None

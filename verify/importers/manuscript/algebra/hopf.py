@@ -19,6 +19,8 @@ from verify.importers.manuscript.algebra.samples import ENDEMIC, FREE, Sample, e
 from verify.importers.manuscript.algebra.slips import Slip, slips, with_one_sign_changed
 from verify.importers.manuscript.algebra.thresholds import reproduction_number
 from verify.importers.manuscript.algebra.values import Values, mostly, same
+from verify.importers.manuscript.memory import question
+from verify.importers.manuscript.text import Text
 
 _TOPIC = re.compile(r"\bHopf\b|imaginary", re.IGNORECASE)
 _CRITICAL = re.compile(r"_?(?:H|h|c|supH|supc|star|crit|cr|Hopf|0|bar|hat)$")
@@ -26,8 +28,9 @@ _FREQUENCY = re.compile(r"omega|w(?![a-z])")
 _MOST_SIGNS = 24
 
 
-def _is_near_topic(part: Part) -> bool:
-    sentences, own = part.text.sentences, part.formula.sentence
+@question(final=True)
+def _is_near_topic(text: Text, own: int) -> bool:
+    sentences = text.sentences
     near = [*sentences[max(own - 4, 0) : own + 5], *(sentences[index] for index in sentences[own].section)]
     return any(_TOPIC.search(sentence.words) for sentence in near)
 
@@ -36,7 +39,8 @@ def _readings(part: Part, view: View) -> list[Reading]:
     model, node = view.names.model, part.node
     if not part.subject or model.fractional or model.delay or has_decimals(node) or size(node) < 2:
         return []
-    if not (_CRITICAL.search(part.name) or _FREQUENCY.match(part.name)) or not _is_near_topic(part):
+    is_named = _CRITICAL.search(part.name) or _FREQUENCY.match(part.name)
+    if not (is_named and _is_near_topic(part.text, part.formula.sentence)):
         return []
     found = [reading for reading in view.readings(part)[:2] if not reading.unknown]
     return [r for r in found if not has_call(r.node, "matrix", "tuple", "pm", "D", "Dfrac", "diff")]

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from verify.formulas import tree
-from verify.formulas.tree import Comparison, Name
+from verify.formulas.tree import Comparison, Name, Node
 from verify.importers.document import Role
 from verify.importers.manuscript.algebra.context import Finding, Part, View
 from verify.importers.manuscript.algebra.definitions import has_decimals, head, is_list, is_numeric, size
@@ -18,7 +18,8 @@ from verify.importers.manuscript.algebra.linear_algebra import ONE, ZERO
 from verify.importers.manuscript.algebra.resolver import Reading
 from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE
 from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, close, same
-from verify.importers.manuscript.text import Formula
+from verify.importers.manuscript.memory import question
+from verify.importers.manuscript.text import Formula, Text
 from verify.provenance import joined
 
 ORDERS = ("<", "<=", ">", ">=")
@@ -60,33 +61,44 @@ def _resolved(part: Part, view: View, link: Comparison) -> Comparison | None:
     return None
 
 
-def _thresholds(part: Part, view: View) -> list[Comparison]:
-    """Conditions such as R₀ < 1: in its sentence, in the one before, or in the theorem that is being proved."""
-    sentences, own = part.text.sentences, part.formula.sentence
+@question(final=True)
+def _comparisons_with_one(text: Text, index: int) -> tuple[Comparison, ...]:
+    """Conditions such as R₀ < 1: in a formula's sentence, in the one before, or in the theorem that is being proved."""
+    sentences, formula = text.sentences, text.formulas[index]
+    own = formula.sentence
     theorem = next((s.block for s in sentences[:own][::-1][:40] if s.block.role is Role.THEOREM), None)
     stated = [s for s in sentences[max(own - 40, 0) : own] if theorem and s.block.group == theorem.group != 0]
     near = [*sentences[max(own - 1, 0) : own + 1][::-1], *sentences[own + 1 : own + 2], *stated]
-    if any(ONE in link.operands for f in sentences[own].formulas if f is not part.formula for link in _links(f)):
+    if any(ONE in link.operands for f in sentences[own].formulas if f is not formula for link in _links(f)):
         near = [sentences[own]]
-    links = (link for s in near for f in s.formulas if f is not part.formula for link in _links(f))
-    wanted = (link for link in links if ONE in link.operands and any(map(head, link.operands)))
-    found = (_resolved(part, view, link) for link in dict.fromkeys(wanted))
+    links = (link for s in near for f in s.formulas if f is not formula for link in _links(f))
+    return tuple(dict.fromkeys(link for link in links if ONE in link.operands and any(map(head, link.operands))))
+
+
+def _thresholds(part: Part, view: View) -> list[Comparison]:
+    found = (_resolved(part, view, link) for link in _comparisons_with_one(part.text, part.formula.index))
     return [link for link in found if link and any(name in view.names.bound for name in tree.names(link))][:3]
+
+
+@question(final=True)
+def _upper_bounds(text: Text) -> tuple[tuple[Formula, Node, Node], ...]:
+    """Each short one, from the last formula back, with its smaller and its larger side."""
+    links = ((formula, link) for formula in text.formulas[::-1] for link in _links(formula) if size(link) < 20)
+    ordered = ((formula, *link.operands[:: 1 if link.operators[0][0] == "<" else -1]) for formula, link in links)
+    return tuple((f, small, large) for f, small, large in ordered if tree.names(small) and large != tree.Number("0"))
 
 
 def _regions(part: Part, view: View, since: int = 0) -> list[Comparison]:
     """Upper bounds on a state or a total that the paper has stated since that sentence."""
     names = view.names
     found: dict[Comparison, None] = {}
-    for formula in part.text.formulas[: part.formula.index][::-1]:
-        for link in _links(formula) if formula.sentence >= since else ():
-            small, large = link.operands[:: 1 if link.operators[0][0] == "<" else -1]
-            states = {*names.model.states, *names.model.totals}
-            bounds = set(tree.names(small)) <= states and states.isdisjoint(tree.names(large))
-            if bounds and tree.names(small) and size(large) > 0 and large != tree.Number("0") and size(link) < 20:
-                own = _resolved(Part(part.text, formula, 0), view, Comparison((small, large), ("<=",)))
-                if own and not has_decimals(own) and not any("@endemic" in name for name in names.reached(own)):
-                    found[own] = None
+    states = {*names.model.states, *names.model.totals}
+    for formula, small, large in _upper_bounds(part.text):
+        bounds = states.issuperset(tree.names(small)) and states.isdisjoint(tree.names(large)) and size(large) > 0
+        if bounds and formula.index < part.formula.index and formula.sentence >= since:
+            own = _resolved(Part(part.text, formula, 0), view, Comparison((small, large), ("<=",)))
+            if own and not has_decimals(own) and not any("@endemic" in name for name in names.reached(own)):
+                found[own] = None
     return list(found)[:3]
 
 

@@ -27,6 +27,8 @@ from verify.importers.manuscript.algebra.resolver import PRINTED, Reading
 from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE
 from verify.importers.manuscript.algebra.slips import Slip, signs_in_definitions, slips
 from verify.importers.manuscript.algebra.values import DRAWS, Values, mostly, same
+from verify.importers.manuscript.memory import question
+from verify.importers.manuscript.text import Text
 from verify.provenance import Source
 
 
@@ -63,18 +65,24 @@ def _label(node: Node, view: View) -> tuple[str, str] | None:
     return found if found and found[0] in states else None
 
 
+@question(final=True)
+def _lists_before(text: Text, index: int, length: int) -> tuple[tuple[Sequence[Node], bool], ...]:
+    """The lists of so many names before a formula, from the last back, each with whether it is near."""
+    return tuple(
+        (entries, back < 12 and other.sentence >= text.formulas[index].sentence - 3)
+        for back, other in enumerate(text.formulas[max(index - 60, 0) : index][::-1])
+        for side in other.sides[:2]
+        if len(entries := entries_of(side.tree)) == length and all(isinstance(entry, Name) for entry in entries)
+    )
+
+
 def _orders(part: Part, view: View, length: int) -> Iterator[tuple[tuple[str, ...], str]]:
     """The orders in which the states are listed, each with its mark: in this formula, earlier, and in the model."""
     formula, states = part.formula, view.names.model.states
-    lists = [side.tree for side in formula.sides[: part.index]]
-    lists += [side.tree for other in part.text.formulas[: formula.index][::-1][:60] for side in other.sides[:2]]
-    recent = sum(
-        len(f.sides[:2]) for f in part.text.formulas[: formula.index][-12:] if f.sentence >= formula.sentence - 3
-    )
-    for count, node in enumerate(lists):
-        labels = [label for entry in entries_of(node) if (label := _label(entry, view))]
-        is_near = count < part.index + recent
-        if len(dict(labels)) == len(entries_of(node)) == length and (is_near or length >= len(states)):
+    own = [(entries_of(side.tree), True) for side in formula.sides[: part.index]]
+    for count, (entries, is_near) in enumerate([*own, *_lists_before(part.text, formula.index, length)]):
+        labels = [label for entry in entries if (label := _label(entry, view))]
+        if len(dict(labels)) == len(entries) == length and (is_near or length >= len(states)):
             yield tuple(state for state, _ in labels), labels[0][1] * (count < part.index)
             if count < part.index:
                 return

@@ -69,17 +69,17 @@ def described_controls(text: Text) -> set[str]:
     for sentence, following in zip(text.sentences, (*text.sentences[1:], None), strict=True):
         is_cell = following is not None and re.fullmatch(r"⟦\d+⟧", sentence.words)
         words = f"{sentence.words} {following.words}" if following and is_cell else sentence.words
-        for clause in filter(_INTERVENTION.search, re.split(r"[,;]| and | while ", words)):
+        clauses = (clause for clause in re.split(r"[,;]| and | while ", words) if "⟦" in clause)
+        for clause in filter(_INTERVENTION.search, clauses):
             nodes = [text.formulas[int(index)].sides[0].tree for index in re.findall(r"⟦(\d+)⟧", clause)]
             found |= {node.name for node in nodes if isinstance(node, Name)}
     return found
 
 
 def sizes(model: Model) -> list[str]:
-    parts = [
-        part for formula in (*model.equations.values(), *model.definitions.values()) for part in tree.walk(formula)
-    ]
-    return [name for name in model.parameters if name in model.totals or tree.Inverse(Name(name)) in parts]
+    parts = (part for node in (*model.equations.values(), *model.definitions.values()) for part in tree.walk(node))
+    divisors = {part.operand for part in parts if isinstance(part, tree.Inverse)}
+    return [name for name in model.parameters if name in model.totals or Name(name) in divisors]
 
 
 def _sources(model: Model) -> dict[str, Node]:

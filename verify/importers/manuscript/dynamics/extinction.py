@@ -21,7 +21,7 @@ def pick_populated_point(model: Model) -> None:
     if not breeding or "disease_free" in model.draft.keys:
         return
     hosts = trace_infection(model.equations, model.definitions).susceptible or frozenset(healthy)
-    if point := Derived(model).get(partial(_populated, hosts)):
+    if point := Derived(model).kept(partial(_populated, hosts)):
         model.draft.keys["disease_free"] = Entry(point, "the model also has a point at which its hosts have died out")
 
 

@@ -23,8 +23,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 BOUND = "#"
 """Stands in a name that `Names.bind` has made."""
-_LEAST_SECONDS = 0.002
-"""A calculation that is quicker is not worth its room on the disk."""
+_SECONDS_A_BYTE = 1e-7
+"""A result that is worked out more quickly is not worth writing and reading."""
 
 
 def _memory() -> Memory | None:
@@ -151,7 +151,8 @@ def remembered(compute: Callable[[], T], *inputs: object) -> T:
             memory.values[key] = text
             return result
     began, result = process_time(), compute()
-    if process_time() - began > _LEAST_SECONDS and (text := _stored(result)):
+    seconds = process_time() - began
+    if (text := _stored(result)) and seconds > _SECONDS_A_BYTE * len(text):
         memory.values[key] = text
     return result
 

@@ -123,6 +123,7 @@ class Reads:
 
 
 def _register(name: str, method: Callable[..., Any], *, final: bool) -> Callable[..., Any]:
+    assert _QUESTIONS.get(name, (method,))[0].__module__ == method.__module__, f"two questions are named {name}"
     _QUESTIONS[name] = method, final
 
     @wraps(method)
@@ -141,7 +142,7 @@ def question(*, final: bool = False) -> Callable[[F], F]:
     """A method whose answer is noted in place of what it reads. A ``final`` one never changes within a run.
 
     Its class is `described`, and its arguments are plain or frozen data. It may have an effect, if doing that twice
-    is the same as doing it once: recalling a call asks its questions again.
+    is the same as doing it once: recalling a call asks its questions again. A function of such an object will do too.
     """
     return lambda method: _register(method.__qualname__, method, final=final)  # type: ignore[return-value]
 

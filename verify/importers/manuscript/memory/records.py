@@ -12,7 +12,7 @@ from verify.importers.manuscript.memory.reads import Reads, current
 Trace = tuple[str, list[int]]
 """The result of a call as JSON, and its reads."""
 
-_MOST_VALUES = 2_000
+_MOST_VALUES = 10_000
 
 
 class Memory(Reads):

@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from verify.errors import FormulaError
 from verify.formulas import parse_formula
 from verify.formulas.tree import Inverse, Neg, Node, Number, Power, Product, Sum, walk
 from verify.importers.manuscript.estimates import is_numeric
+from verify.importers.manuscript.memory import remembered
 
 _LONGEST = 200
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺˒", "0123456789-+,")
@@ -68,6 +70,10 @@ def time_unit(text: str) -> str:
 
 
 def read_literal(text: str) -> Literal:
+    return remembered(partial(_literal, text), "literal", text)
+
+
+def _literal(text: str) -> Literal:
     text = re.sub(r"^(?:≈|~|\\approx|\\sim|=)\s*", "", plain(text[:_LONGEST]))
     if not re.match(r"[-+(\[]?\s*(?:\.?\d|\\[dt]?frac)", text):
         return Literal(None)

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 
 from verify.formulas.tree import Call, Name, Node, Number
+from verify.importers.manuscript.memory import remembered
 from verify.importers.manuscript.text import Formula, Sentence, Text
 
 DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
@@ -245,10 +247,9 @@ _PHRASES: tuple[tuple[Tag, str, str], ...] = (
     (Tag.FILLER, "", r"the|its|also|both|either|indeed|clearly|obviously|certainly|finally|now|still|will|does|do|we"
      r"|around|attracting|attractive|absorbing|corresponding|associated|biologically|feasible|of|proof"),
 )  # fmt: skip
-_SCANNER = re.compile(
+_SCANNER = (
     "|".join(rf"(?P<p{index}>{pattern})(?!(?<=\w)[\w-])" for index, (_, _, pattern) in enumerate(_PHRASES))
-    + r"|⟦(?P<formula>\d+)⟧|(?P<word>\w[\w'’-]*|[<>=≤≥])",
-    re.IGNORECASE,
+    + r"|(?P<formula>⟦\d+⟧)|(?P<word>\w[\w'’-]*|[<>=≤≥])"
 )
 _ANGLE = re.compile(r"arg\b|\bRe\b|\\Re\b")
 _ACRONYM = re.compile(r"(?:\\math..\{)?\(?(DFE|EEP?|GAS|LAS)\)?\}?(?:\s*,?\s*\S{1,20}|\s*\([\d.]+\))?")
@@ -258,22 +259,27 @@ _JOINTS = {"or": (Tag.OR, ""), "if": (Tag.IF, "if"), "for": (Tag.IF, "for"), "im
 def tokens(sentence: Sentence, text: Text) -> list[Token]:
     """Without the words that add nothing, and with a phrase and its abbreviation as one."""
     found: list[Token] = []
-    for match in _SCANNER.finditer(_with_acronyms(sentence, text)):
-        group = match.lastgroup or ""
+    words = _with_acronyms(sentence, text)
+    for group, phrase in remembered(partial(_phrases, words), "phrases", words):
         if group == "formula":
-            formula = text.formulas[int(match[group])]
+            formula = text.formulas[int(phrase[1:-1])]
             if formula.joined_by in _JOINTS and found and found[-1].formula:
                 found.append(Token(*_JOINTS[formula.joined_by], formula.joined_by))
             found.append(_formula(formula, text))
         elif group == "word":
-            found.append(Token(Tag.WORD, "", match[0]))
+            found.append(Token(Tag.WORD, "", phrase))
         else:
             tag, value, _ = _PHRASES[int(group[1:])]
-            token = Token(tag, value.removesuffix("?"), match[0], sure=not value.endswith("?"))
+            token = Token(tag, value.removesuffix("?"), phrase, sure=not value.endswith("?"))
             again = tag is Tag.STABLE and found and (found[-1].tag, found[-1].value) == (tag, value)
             if tag is not Tag.FILLER and not again:
                 found.append(token)
     return found
+
+
+def _phrases(words: str) -> list[tuple[str, str]]:
+    """Each with the name of its group in the scanner."""
+    return [(match.lastgroup or "", match[0]) for match in re.finditer(_SCANNER, words, re.IGNORECASE)]
 
 
 def _with_acronyms(sentence: Sentence, text: Text) -> str:
