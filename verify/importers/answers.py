@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from symbolic._records import record
 from verify.errors import FormulaError, InputError
 from verify.formulas import from_sympy, parse_condition, to_text
 from verify.formulas.tree import And, Comparison, Name, Node, Number, names, reached, substitute
@@ -25,7 +26,7 @@ _REACH = 5
 """Lines between a comment and the statement below it."""
 
 
-@dataclass(frozen=True)
+@record
 class _Comment:
     file: str
     line: int

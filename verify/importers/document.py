@@ -9,14 +9,15 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from functools import cached_property
 
+from symbolic._records import record
 from verify.provenance import Source, joined
 
 
-@dataclass(frozen=True)
+@record
 class Origin:
     """Where the text from ``start`` up to the next origin came from. It lies within one line of the source."""
 
@@ -26,7 +27,7 @@ class Origin:
     """The characters of the file that gave it: the same text if the lengths agree, else the call of a macro."""
 
 
-@dataclass(frozen=True)
+@record
 class Math:
     """A formula. A display keeps its rows (``\\\\``), its ``&`` and any inner environment, but not its outer one."""
 
@@ -53,7 +54,7 @@ class Role(StrEnum):
     CELL = "cell"
 
 
-@dataclass(frozen=True)
+@record
 class Block:
     """A paragraph with its displays, a heading or a cell. Blocks do not overlap, and stand in reading order."""
 
@@ -68,14 +69,14 @@ class Block:
     """Not 0 for the blocks of one theorem, proof, figure or table."""
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     rows: tuple[tuple[Block, ...], ...]
     """A cell that spans columns or rows is repeated in each."""
     caption: Block | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Document:
     """A cross-reference stands in the text as a reader would see it: ``(3)``, ``Table 2``."""
 

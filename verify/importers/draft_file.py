@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-
-import tomlkit
 
 from verify.formulas import to_text
 from verify.importers.drafts import Draft, DraftClaim, DraftModel, DraftScenario, Entry, Value
@@ -108,7 +107,7 @@ def _value(value: Value) -> str:
     if isinstance(value, int):
         return str(value).lower()
     if isinstance(value, str):
-        return tomlkit.string(_one_line(value)).as_string()
+        return json.dumps(_one_line(value), ensure_ascii=False)  # only " and \ are left to escape, as in TOML
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
     if not isinstance(value, Sequence):
@@ -125,4 +124,4 @@ def _comments(comments: Iterable[str]) -> Iterator[str]:
 
 def _one_line(text: str) -> str:
     """Without line breaks, control characters or direction marks, which could end a comment or disguise one."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return " ".join((text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).split())

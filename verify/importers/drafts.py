@@ -8,13 +8,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.provenance import Query, Source, Statement
 
 Value: TypeAlias = Node | str | bool | int | Sequence["Value"] | Mapping[str, "Value"]
 
 
-@dataclass(frozen=True)
+@record
 class Entry:
     """A value, and the comment that goes beside it. A node is written as an infix formula."""
 
@@ -60,7 +61,7 @@ class DraftClaim:
     """``printed``, and whatever else the kind needs."""
 
 
-@dataclass(frozen=True)
+@record
 class Unread:
     """Something that was seen and is not in the draft."""
 

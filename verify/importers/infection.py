@@ -10,9 +10,9 @@ A whole population, as in the biting rate σN/(σN + σ′M), counts as a consta
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 from itertools import islice, product
 
+from symbolic._records import record
 from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Number, Power, Product, Sum
 
 _Term = tuple[int, frozenset[str]]
@@ -21,7 +21,7 @@ _CONSTANT: frozenset[_Term] = frozenset({(1, frozenset())})
 _MAX_TERMS = 2_000
 
 
-@dataclass(frozen=True)
+@record
 class Infection:
     infected: tuple[str, ...] = ()
     """In the order of the equations; empty if no infection was found."""

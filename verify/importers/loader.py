@@ -8,10 +8,11 @@ import os
 import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePath
 
+from symbolic._records import record
 from verify import paper_file
 from verify.errors import InputError, Problem
 from verify.importers import DRAFTED, draft, is_sbml
@@ -22,7 +23,7 @@ from verify.paper import Paper
 from verify.paper_file import loads
 
 
-@dataclass(frozen=True)
+@record
 class Undrafted:
     """A manuscript that has been read. Drafting takes far longer and needs no file, so it may be done elsewhere."""
 

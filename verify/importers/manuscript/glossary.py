@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Protocol
 
+from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.importers.manuscript.model import Model
 from verify.importers.manuscript.text import Sentence
@@ -13,7 +14,7 @@ from verify.importers.manuscript.text import Sentence
 AFTER_AN_UNREAD_SYSTEM = "it follows a system that could not be read, and may be about that"
 
 
-@dataclass(frozen=True)
+@record
 class Resolved:
     """A formula or condition that a claim on a model can hold. The model's draft defines every name that it needs."""
 

@@ -19,9 +19,10 @@ Scalars are the trees of `verify.formulas.tree`, under the draft's names: ``k1``
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
+from symbolic._records import record
 from verify.formulas.tree import Call, Node, Product, children, with_children
 from verify.importers.document import Block, Document
 from verify.importers.manuscript.memory import Shelf, described, label, question, unwatched
@@ -29,7 +30,7 @@ from verify.provenance import Source
 
 
 @described(places=["start", "end", "extents"])
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Side:
     """What stands between two relations of a chain."""
 
@@ -66,7 +67,7 @@ def _either(a: Node, b: Node) -> Node:
 
 
 @described(places=["start", "end", "source"])
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Formula:
     """One chain of relations, however it was broken into lines, or one expression alone."""
 
@@ -90,7 +91,7 @@ class Formula:
 
 
 @described(places=["start", "end"])
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Sentence:
     """A heading and a table's cell are each one sentence. Words within a display belong to the sentence around it."""
 
@@ -105,7 +106,7 @@ class Sentence:
     formulas: tuple[Formula, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Text:
     document: Document
     sentences: tuple[Sentence, ...]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -18,6 +19,8 @@ MAX_SPAN = 100
 
 _SPACES = dict.fromkeys("\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000\f\v\t\n\r", " ")
 _UNSEEN = dict.fromkeys("\ufeff\u200b\u200c\u200d\u2060\u2061\u2062\u2063\u00ad", "")
+_GAPS = re.compile(r"(?<![^ ]) | (?![^ ])")
+"""The spaces that do not stand alone between two words."""
 _PLAIN = str.maketrans(_SPACES | _UNSEEN | {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
 
 
@@ -237,7 +240,8 @@ class _Writer:
         if len(text) != len(piece.text):
             piece = piece.saying(text)
         first, at = None, 0
-        for word in text.split(" "):
+        # Words that stand so in the file would only be joined again.
+        for word in _GAPS.split(text) if self._is_verbatim(text, piece) else text.split(" "):
             if at and not self._space:
                 self._space = piece.part(at - 1, at)
             if word:
@@ -256,12 +260,15 @@ class _Writer:
             self._write("\n\n", Piece("", self._runs[-1].source))
         self._start = self._size
 
+    def _is_verbatim(self, text: str, piece: Piece) -> bool:
+        file, start = self._files.get(piece.source.file), piece.start
+        if not file or start < 0 or piece.end - start != len(text):
+            return False
+        return file.startswith(text, start) or (text == " " and file[start].isspace())
+
     def _write(self, text: str, piece: Piece) -> None:
-        file = self._files.get(piece.source.file, "") if piece.start >= 0 else ""
-        start, end = (piece.start, piece.end) if file else (-1, -1)
-        verbatim = end - start == len(text) and (
-            file.startswith(text, start) or (text == " " and file[start].isspace())
-        )
+        start, end = (piece.start, piece.end) if piece.start >= 0 and self._files.get(piece.source.file) else (-1, -1)
+        verbatim = self._is_verbatim(text, piece)
         last = self._runs[-1] if self._runs else None
         if last and last.verbatim == verbatim and last.source == piece.source:
             joins = last.end == start if verbatim else (last.start, last.end) == (start, end)

@@ -6,10 +6,11 @@ import codecs
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Protocol
 
+from symbolic._records import record
 from verify.paper_file import decode, read_bytes
 
 _DECLARED = re.compile(
@@ -45,7 +46,7 @@ class Folder:
         return path.relative_to(self._path).as_posix(), read_bytes(path)
 
 
-@dataclass(frozen=True)
+@record
 class Files:
     store: Store | None = None
     overrides: Mapping[str, str] = field(default_factory=dict)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
+from symbolic._records import record
 from verify import limits
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ LARGE_BYTES = 100_000_000
 """For a format that holds its pictures."""
 
 
-@dataclass(frozen=True)
+@record
 class Format:
     module: str
     """Has ``read_<module>(name, data, files)``, and is imported only when a file needs it."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from symbolic._records import record
 from verify.importers.document import Document, Role
 from verify.importers.readers import mathml, notation
 from verify.importers.readers.builder import Builder, Formula, Italic, Piece, refuse
@@ -39,7 +40,7 @@ def read_jats(name: str, data: bytes, files: Files) -> Document:
     return reader.builder.finish()
 
 
-@dataclass(frozen=True)
+@record
 class _Setting:
     role: Role = Role.PARAGRAPH
     level: int = 0

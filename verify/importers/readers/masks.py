@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from enum import Enum, auto
 
+from symbolic._records import record
 from verify.importers.readers.tex.packages import DISPLAYS, FLOATS, TABULARS
 
 MASK = "\ue002"
@@ -21,7 +21,7 @@ class Kind(Enum):
     COMPUTED = auto()
 
 
-@dataclass(frozen=True)
+@record
 class Span:
     kind: Kind
     end: int

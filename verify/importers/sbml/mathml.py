@@ -7,13 +7,14 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 import libsbml
 
+from symbolic._records import record
 from verify import limits
 from verify.errors import FormulaError
 from verify.formulas.tree import Call, Inverse, Node, Number, Power
@@ -48,7 +49,7 @@ _REFUSED = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Context:
     """What the names in a piece of MathML mean."""
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Comparison, Name, Neg, Node, Product, Sum
 from verify.importers.manuscript.algebra.context import View
@@ -24,7 +24,7 @@ from verify.importers.manuscript.systems.flows import Monomial, Polynomial, expa
 from verify.importers.manuscript.text import Text
 
 
-@dataclass(frozen=True)
+@record
 class Imbalance:
     state: str
     """Whose equation has the slip."""

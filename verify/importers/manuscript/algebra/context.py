@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.formulas import tree
 from verify.formulas.tree import Name, Node
@@ -38,7 +39,7 @@ _SUPPOSING = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Part:
     text: Text
     formula: Formula

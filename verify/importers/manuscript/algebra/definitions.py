@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import permutations
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Name, Node, Number, Sum
 from verify.importers.manuscript.memory import described, memoised, question
@@ -20,7 +21,7 @@ _ONLY_IF = re.compile(r"⟧ if and only if\b")
 _GOES_ON = re.compile(r"\W*(?:where|here|with|in which)\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@record
 class Definition:
     name: str
     arguments: tuple[Node, ...]

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Name, Neg, Node, Power, Sum
 from verify.importers.manuscript.algebra.context import Finding, Part, View, credible, located
@@ -29,7 +30,7 @@ _TRIED = np.array([0, 0.43, 0.91, 1.37, 2.2])[:, None]
 _MOST_UNIONS = 40
 
 
-@dataclass(frozen=True)
+@record
 class _Target:
     kind: str
     keys: Mapping[str, Any]

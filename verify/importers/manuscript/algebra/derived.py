@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
+from symbolic._records import record
 from verify.errors import EpierrataError
 from verify.formulas import from_sympy
 from verify.formulas.tree import Node, reached
@@ -18,7 +18,7 @@ from verify.importers.manuscript.model import Model
 from verify.paper_file import loads
 
 
-@dataclass(frozen=True)
+@record
 class Split:
     states: tuple[str, ...]
     F: Rows

@@ -83,9 +83,13 @@ def _thresholds(part: Part, view: View) -> list[Comparison]:
 @question(final=True)
 def _upper_bounds(text: Text) -> tuple[tuple[Formula, Node, Node], ...]:
     """Each short one, from the last formula back, with its smaller and its larger side."""
-    links = ((formula, link) for formula in text.formulas[::-1] for link in _links(formula) if size(link) < 20)
-    ordered = ((formula, *link.operands[:: 1 if link.operators[0][0] == "<" else -1]) for formula, link in links)
-    return tuple((f, small, large) for f, small, large in ordered if tree.names(small) and large != tree.Number("0"))
+    found = []
+    for formula in text.formulas[::-1]:
+        for link in _links(formula):
+            small, large = link.operands[:: 1 if link.operators[0][0] == "<" else -1]
+            if tree.names(small) and size(large) > 0 and large != tree.Number("0") and size(link) < 20:
+                found.append((formula, small, large))
+    return tuple(found)
 
 
 def _regions(part: Part, view: View, since: int = 0) -> list[Comparison]:
@@ -94,7 +98,7 @@ def _regions(part: Part, view: View, since: int = 0) -> list[Comparison]:
     found: dict[Comparison, None] = {}
     states = {*names.model.states, *names.model.totals}
     for formula, small, large in _upper_bounds(part.text):
-        bounds = states.issuperset(tree.names(small)) and states.isdisjoint(tree.names(large)) and size(large) > 0
+        bounds = states.issuperset(tree.names(small)) and states.isdisjoint(tree.names(large))
         if bounds and formula.index < part.formula.index and formula.sentence >= since:
             own = _resolved(Part(part.text, formula, 0), view, Comparison((small, large), ("<=",)))
             if own and not has_decimals(own) and not any("@endemic" in name for name in names.reached(own)):

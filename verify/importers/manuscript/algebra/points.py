@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import And, Call, Comparison, Name, Node
 from verify.importers.manuscript.algebra.context import (
@@ -32,7 +33,7 @@ from verify.importers.manuscript.text import Text
 from verify.provenance import Source
 
 
-@dataclass(frozen=True)
+@record
 class _Printed:
     entries: dict[str, Node]
     """By state, as printed."""

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.formulas import tree
 from verify.formulas.tree import Call, Comparison, Inverse, Name, Neg, Node, Power, Product, Sum
@@ -28,14 +29,14 @@ _MOST_BODIES = 40
 _Meaning = tuple[Node, Definition | None]
 
 
-@dataclass(frozen=True)
+@record
 class Position:
     formula: float
     """The index of a formula, or a value between two."""
     sentence: int
 
 
-@dataclass(frozen=True)
+@record
 class Reading:
     nodes: tuple[Node, ...]
     marks: Mapping[str, str]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Power, Product, Sum
 from verify.importers.manuscript.algebra.definitions import size
@@ -21,7 +21,7 @@ from verify.importers.manuscript.memory import remembered
 _MOST_SIGNS = 150
 
 
-@dataclass(frozen=True)
+@record
 class Slip:
     is_sign: bool
     within: str = ""

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, islice
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Name, Neg, Node, Number, Power, Product, Sum
 from verify.importers.manuscript.algebra.context import Finding, Part, View, credible, located
@@ -31,7 +32,7 @@ _SAMPLES = 16
 # Polynomials. Coefficients run from the constant up, by point.
 
 
-@dataclass(frozen=True)
+@record
 class _Polynomial:
     reading: Reading
     variable: str

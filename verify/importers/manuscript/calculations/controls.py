@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product, takewhile
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Name, Neg, Node, Number, Product, Sum
 from verify.importers.manuscript.algebra import Algebra
@@ -30,7 +30,7 @@ _REACH = 30
 """Sentences, on either side of the adjoint equations."""
 
 
-@dataclass(frozen=True)
+@record
 class _Printed:
     """One formula for one part of the system."""
 

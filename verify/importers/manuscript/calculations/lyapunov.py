@@ -9,6 +9,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import tree
 from verify.formulas.tree import Call, Comparison, Name, Node
 from verify.importers.manuscript.algebra import Algebra
@@ -67,7 +68,7 @@ def _proofs(algebra: Algebra) -> Iterator[tuple[Definition, list[Formula]]]:
     yield from found.items()
 
 
-@dataclass(frozen=True)
+@record
 class _Line:
     """One side of a chain, with the relation that leads to it."""
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from symbolic._records import record
 from verify.formulas import from_sympy, tree
 from verify.formulas.tree import Call, Comparison, Name, Node, Number, Product, Sum
 from verify.importers.manuscript.algebra.context import Part
@@ -26,7 +27,7 @@ _EIGENVALUE = re.compile(r"(?:eigenvalue|corresponding to|associated (?:with|to)
 _LOOK_BACK = 3
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Component:
     name: str
     node: Node

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.formulas import parse_name
 from verify.formulas.tree import Call, Name, Neg, Node, Number, Power
@@ -24,7 +24,7 @@ _NOTHING = Literal(None)
 _THRESHOLD = re.compile(r"(?:the )?(?:basic )?reproducti\w+ (?:number|ratio)\W*$", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@record
 class Cell:
     sentence: Sentence | None = None
     text: str = ""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.tree import Call, Name, Node, Number
 from verify.importers.drafts import Value
@@ -16,7 +16,7 @@ from verify.importers.manuscript.estimates import System, estimate
 from verify.importers.manuscript.model import Model
 
 
-@dataclass(frozen=True)
+@record
 class Check:
     kind: str
     keys: dict[str, Value]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
+from symbolic._records import record
 from verify.errors import FormulaError
 from verify.formulas import parse_formula
 from verify.formulas.tree import Inverse, Neg, Node, Number, Power, Product, Sum, walk
@@ -45,7 +45,7 @@ _DOUBTFUL = (
 _SCALE = re.compile(rf"{_TIMES}\s*10\^\{{?([-+]?\d{{1,2}})")
 
 
-@dataclass(frozen=True)
+@record
 class Literal:
     node: Node | None
     fault: str = ""

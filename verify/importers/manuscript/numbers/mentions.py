@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from symbolic._records import record
 from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Number, Power, Product, names, replaced
 from verify.importers.manuscript.estimates import is_numeric
 from verify.importers.manuscript.model import Model
@@ -14,7 +15,7 @@ from verify.importers.manuscript.text import Formula, Sentence, Text
 _NEARBY = 8
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Given:
     """The value of a parameter, of an order, or of a state at the start."""
 
@@ -29,7 +30,7 @@ class Given:
     """Its several values are given for one run."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Printed:
     """A number, or a tuple or matrix of them, that is said to be the value of something."""
 

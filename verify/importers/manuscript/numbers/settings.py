@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice, product
 
+from symbolic._records import record
 from verify.digits import Digits
 from verify.formulas.tree import Inverse, Node, Number, Product, names, substitute
 from verify.importers.manuscript.estimates import System, estimate, is_numeric
@@ -19,7 +20,7 @@ MOST_RUNS = 12
 _HOURS = {"hour": 1, "day": 24, "week": 168, "month": 720, "year": 8760}
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Setting:
     """A full set of values, and the changes made to it."""
 

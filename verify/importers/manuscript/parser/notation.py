@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
+from symbolic._records import record
+
 _EXPONENTS = frozenset("pqmn")
 _SUFFIXES = {"script": "cal", "fraktur": "frak", "bold": "bold", "double-struck": "bb"}
 
@@ -33,7 +35,7 @@ class Usage:
     """Each name that is given a formula as a function of one variable, with that variable."""
 
 
-@dataclass(frozen=True)
+@record
 class Notation:
     time: str = "t"
     orders: frozenset[str] = frozenset()

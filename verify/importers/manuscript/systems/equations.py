@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
+from symbolic._records import record
 from verify.formulas.tree import Call, Inverse, Name, Neg, Node, Number, Product, Sum, children, names, walk
 from verify.importers.document import Role
 from verify.importers.manuscript.systems.indices import at_index, index_of, with_index
@@ -28,7 +29,7 @@ _NEAR = 1_200
 """The same where it does not: a page's foot and head, and a caption."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Equation:
     formula: Formula
     state: str

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from symbolic._records import record
 from verify.formulas.tree import Call, Name, Node, Number
 from verify.importers.manuscript.parser import read_operator
 from verify.importers.manuscript.systems.equations import System
@@ -42,7 +43,7 @@ _NAMES = {
 _NAMED = re.compile("|".join(f"({pattern})" for pattern in _NAMES.values()), re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@record
 class Operator:
     kind: str = "ordinary"
     orders: dict[str, Node] = field(default_factory=dict)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
+from symbolic._records import record
 from verify.formulas.tree import RATES, Call, Comparison, Inverse, Name, Node, Number, Sum, names, walk
 from verify.importers.document import Role
 from verify.importers.manuscript.systems.indices import at_index
@@ -25,7 +26,7 @@ _THRESHOLD = re.compile(r"R(?:0|_[a-zA-Z]+)(?:_(?!star)\w+)?")
 _OTHER_OBJECTS = frozenset({"tuple", "matrix", "set", "setof", "det", "limit", "D", "Dfrac", "diff", "transpose"})
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Statement:
     """``name = …``, or ``name(arguments) = …``."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from symbolic._records import record
 from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or
 from verify.importers.manuscript.text import Formula
 from verify.importers.manuscript.theorems.lexicon import Tag, Token, is_call
@@ -17,7 +18,7 @@ _OPPOSITE = {"<": ">", "<=": ">", ">": "<", ">=": "<"}
 _EQUAL = ("=", ":=", "approx")
 
 
-@dataclass(frozen=True)
+@record
 class Atom:
     """One chain of comparisons. Sides that are said to be equal on the way, as in ``R0 = a/b < 1``, share a place."""
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 
+from symbolic._records import record
 from verify.formulas.tree import Call, Name, Node, Number
 from verify.importers.manuscript.memory import remembered
 from verify.importers.manuscript.text import Formula, Sentence, Text
@@ -69,7 +69,7 @@ class Tag(Enum):
     WORD = auto()
 
 
-@dataclass(frozen=True)
+@record
 class Token:
     tag: Tag
     value: str

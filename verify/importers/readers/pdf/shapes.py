@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import string
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from symbolic._records import record
 from verify.importers.readers.pdf.layouts import GREEK_LETTERS, SCRIPT
 
 EM, CELL, ORIGIN = 64, 128, (32, 80)
@@ -54,7 +54,7 @@ _MODELS = {
 """For each font, the character that each of its own codes draws."""
 
 
-@dataclass(frozen=True)
+@record
 class Specimen:
     """A glyph drawn alone, light on dark and cut to its ink."""
 
@@ -72,7 +72,7 @@ class Specimen:
         return Specimen(cell.crop(ink), (ORIGIN[1] - ink[3]) / EM, (ORIGIN[1] - ink[1]) / EM)
 
 
-@dataclass(frozen=True)
+@record
 class Likeness:
     distances: dict[str, float]
     """From each character, where 0 is the very same shape."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from symbolic._records import record
 from verify.importers.readers.builder import Piece
 from verify.importers.readers.tex.expander import Expander
 from verify.importers.readers.tex.tokens import Token
 
 
-@dataclass(frozen=True)
+@record
 class Target:
     kind: str = ""
     number: str = "??"

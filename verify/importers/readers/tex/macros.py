@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
+from symbolic._records import record
 from verify.importers.readers.tex.tokens import Stream, Token, split
 
 NO_VALUE, TRUE, FALSE = r"\NoValue", r"\BooleanTrue", r"\BooleanFalse"
 
 
-@dataclass(frozen=True)
+@record
 class Parameter:
     kind: str
     """As in xparse: ``m``, ``d`` between two marks, ``t`` for a mark alone, ``u`` up to the marks, ``g``, ``e``."""
@@ -34,7 +34,7 @@ class Parameter:
         return call.made(self.default) if value is None else value
 
 
-@dataclass(frozen=True)
+@record
 class Macro:
     body: tuple[str | int, ...]
     """Tokens, and the indices of arguments."""
