@@ -1,20 +1,37 @@
 """The ``epierrata`` program. As ``python -m verify`` and ``python verify/``, its default command is ``report``."""
 
+import atexit
 import os
 import sys
 
 
 def main(*, as_module: bool = False) -> None:
-    from verify.runner.restart import restart_for
+    from verify.runner.restart import is_restarted, restart_for
 
     # The command line would do so too, but only once it has been imported.
     restart_for("".join(sys.argv[1:2]))
+    statuses: list[object] = []
+    if is_restarted():
+        atexit.register(_leave, statuses)  # before any other, so that it runs last
     from verify import cli
 
-    if as_module:
-        cli.main(cli.with_default_command(sys.argv[1:]), prog_name="python -m verify")
-    else:
-        cli.main()
+    try:
+        if as_module:
+            cli.main(cli.with_default_command(sys.argv[1:]), prog_name="python -m verify")
+        else:
+            cli.main()
+    except SystemExit as ending:
+        statuses.append(ending.code)
+        raise
+
+
+def _leave(statuses: list[object]) -> None:
+    """Ends the process without taking a thousand modules apart first."""
+    match statuses:
+        case [int(status)]:
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(status)
 
 
 if __name__ == "__main__":

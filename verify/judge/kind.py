@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, get_args
 
 from symbolic._records import record
 from verify.formulas.tree import Comparison, Name, Node, Number, reached
@@ -210,10 +210,16 @@ def as_kind(claim: Claim) -> Kind:
     return claim
 
 
+_NODES = frozenset(get_args(Node))
+
+
 def nodes_in(value: Any) -> Iterable[Node]:
     """The formulas in a field of a claim, however they are nested."""
-    if isinstance(value, Node):
+    if type(value) in _NODES:
         yield value
-    elif value and not isinstance(value, str) and isinstance(value, Mapping | tuple | list):
-        for part in value.values() if isinstance(value, Mapping) else value:
-            yield from nodes_in(part)
+    elif value and not isinstance(value, str) and isinstance(value, tuple | list | Mapping):
+        for part in value if isinstance(value, tuple | list) else value.values():
+            if type(part) in _NODES:
+                yield part
+            elif part and type(part) is not str:
+                yield from nodes_in(part)

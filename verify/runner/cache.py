@@ -6,11 +6,9 @@ import gzip
 import hashlib
 import json
 import os
-import platform
 import time
 import zlib
 from contextlib import suppress
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +30,9 @@ def default_folder() -> Path:
 
 def code_version(root: Path = _ROOT) -> str:
     """A digest of every file of the three packages, and of the versions of Python and the libraries."""
+    import platform
+    from importlib import metadata
+
     digest = hashlib.sha256(platform.python_version().encode())
     for library in ("epierrata", *_LIBRARIES):
         with suppress(metadata.PackageNotFoundError):

@@ -21,12 +21,16 @@ def restart_for(command: str) -> None:
         return
     given = sys.orig_argv[1:]
     program = [os.path.basename(os.path.normpath(word)) for word in given[: len(given) - len(sys.argv) + 1]]
-    if program in _PROGRAMS and os.environ.get(_RESTARTED) != str(os.getpid()):
+    if program in _PROGRAMS and not is_restarted():
         environment = os.environ | WORKER_SETTINGS | {_RESTARTED: str(os.getpid())}
         try:
             os.execve(sys.executable, [sys.executable, *given], environment)
         except (OSError, ValueError):
             return
+
+
+def is_restarted() -> bool:
+    return os.environ.get(_RESTARTED) == str(os.getpid())
 
 
 def has_worker_settings() -> bool:
