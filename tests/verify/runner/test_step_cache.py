@@ -94,7 +94,7 @@ def test_an_edited_run_equals_a_cold_one_and_judges_only_what_the_edit_reaches(c
 
 
 def test_seeded_edits_to_a_manuscript_leave_no_stale_finding(tmp_path, monkeypatch):
-    monkeypatch.setattr("verify.importers.manuscript.memory.calls._LEAST_SECONDS", -1)
+    monkeypatch.setattr("verify.importers.manuscript.memory.calls._SECONDS_A_BYTE", -1)
     cache, file = Cache(tmp_path / "cache", "version"), tmp_path / "paper.tex"
     text, found = manuscripts.manuscript(manuscripts.MODELS[:1], prose=1, examples=1), 0
     versions = (manuscripts.edited(text, kind, random.Random(1)) for kind in manuscripts.EDITS)
