@@ -122,6 +122,8 @@ class Points:
         """``earlier`` are those before some edits, which stand wherever the edits do not move them."""
         self._paper, self._earlier = paper, earlier
         self._known: dict[Place, tuple[Mapping[str, Array], Mapping[str, Array]]] = {}
+        self._firsts: dict[tuple[Place, bool, int], Point] = {}
+        """An edit of an equation or a claim leaves the constants as they were at the first such point."""
 
     def at(
         self,
@@ -139,6 +141,9 @@ class Points:
         model = paper.printed_models[place.model]
         values = self._found(place)[moves]
         point = self._given(place, paper, {name: value[:, :samples] for name, value in values.items()})
+        own = self._paper.printed_models[place.model]
+        if model.definitions is own.definitions and paper.scenarios is self._paper.scenarios:
+            point.share_constants(self._firsts.setdefault((place, moves, samples), point))
         if place.at is None:
             return point
         point.follow = partial(settled, model=model, at=place.at)

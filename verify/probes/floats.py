@@ -172,14 +172,22 @@ class Point(Arrays):
     def moved(self, values: Mapping[str, Array]) -> Point:
         point = Point(self.equations, self.definitions, {**self.values, **values}, self.follow)
         if values.keys() <= self.equations.keys():
-            point._constants = self._constants
+            point.share_constants(self)
         return point
+
+    def share_constants(self, other: Point) -> None:
+        """With a point that has the same definitions and parameters."""
+        self._constants = other._constants
 
     def only(self, keep: Array, model: PrintedModel | None = None) -> Point:
         """Under some of its edits. A ``model`` that has only those saves picking them out again."""
         values = {name: shared(_rows(value, keep)) for name, value in self.values.items()}
         if model:
-            return Point(model.equations, model.definitions, values, self.follow)
+            point = Point(model.equations, model.definitions, values, self.follow)
+            parameters = self.values.keys() - self.equations.keys()
+            if model.definitions is self.definitions and all(values[name] is self.values[name] for name in parameters):
+                point.share_constants(self)
+            return point
         equations, definitions = (
             {name: node.only(keep) if type(node) is Varied else node for name, node in table.items()}
             for table in (self.equations, self.definitions)
