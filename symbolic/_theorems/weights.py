@@ -12,6 +12,7 @@ from symbolic._algebra.reals import Reals
 from symbolic._analysis.weights import Weight
 from symbolic._errors import OutOfReachError, UndefinedError
 from symbolic._kernel.conditions import TRUE, symbols_in
+from symbolic._kernel.theorems.context import is_in
 from symbolic._kernel.theorems.weights import IsWeight, ProductIntegration
 from symbolic._search.decision import Decision, Outcome
 from symbolic._search.procedure import UNTESTED, by_theorem, decide
@@ -44,14 +45,14 @@ def _points(scope: Scope, weight: Weight, *exprs: Expr) -> Iterator[Point]:
     ranges, order = scope.dynamics.ranges, scope.put(weight.order)
     symbols = symbols_in(scope.given).union(*map(symbols_of, exprs)) - set(scope.values)
     others = {
-        symbol: next((x for x in OTHER_VALUES if x in ranges.get(symbol, S.Reals)), None)
+        symbol: next((x for x in OTHER_VALUES if symbol not in ranges or is_in(x, ranges[symbol])), None)
         or (ranges[symbol].inf + min(ranges[symbol].sup, ranges[symbol].inf + 2)) / 2
         for symbol in symbols - {weight.step, weight.index, weight.counter, order}
     }
     orders: list[Point] = [{}]
     if order.is_Symbol:
         span = ranges[order]
-        orders = [{order: x} for x in (*ORDERS, (span.inf + span.sup) / 2) if x in span]
+        orders = [{order: x} for x in (*ORDERS, (span.inf + span.sup) / 2) if is_in(x, span)]
     for own, step, (new, node) in product(orders, STEPS, NODES):
         if weight.part != "inner" or node:
             index = Rational({"first": 0, "last": new}.get(weight.part, node))

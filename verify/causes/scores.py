@@ -114,6 +114,8 @@ class Screen:
         self._pinned = cache(self._printed_coordinates)
         self._split = cache(partial(split_of, paper))
         self._harmless: dict[object, Varied] = {}
+        self._fits: dict[tuple[object, frozenset[str]], list[Fit]] = {}
+        """By site, with the models of the claims that it reaches. They stand until one of those is edited."""
         self._failures: dict[str, list[int]] = {}
         self.versions: tuple[Paper, ...] = (paper,)
         """The paper before each edit too, since any of them may be taken back."""
@@ -145,6 +147,9 @@ class Screen:
             screen.points, screen.holding = first.points, first.holding
         screen._harmless, screen._known_parts = dict(self._harmless), self._known_parts
         screen.versions = (*self.versions, screen.paper)
+        if all(edit.site.section == "models" for edit in edits):
+            kept = {name for name, own in self.paper.printed_models.items() if screen.paper.printed_models[name] == own}
+            screen._fits = {key: own for key, own in self._fits.items() if key[1] <= kept}
         return screen
 
     @cached_property
@@ -201,12 +206,20 @@ class Screen:
     def _known_parts(self) -> dict[Node, frozenset[str]]:
         return paper_parts(self.paper)
 
-    def fits(self, site: Site, *, excused: Collection[str] = (), more: Iterable[Family] = ()) -> list[Fit]:
+    def fits(self, site: Site, *, excused: Collection[str] = (), more: Sequence[Family] = ()) -> list[Fit]:
         """The best edits of a site, one for each function. The ``excused`` claims may break."""
         own = site.section == "claims"
         probes = [p for p in self.probes if p.claim == site.owner] if own else self._reaching.get(site, [])
+        models = frozenset(probe.place.model for probe in probes)
+        key = (site, frozenset(excused), tuple(more), dependants(self.versions, site)), models
+        if probes and key not in self._fits:
+            self._fits[key] = self._search(site, probes, excused, more)
+        return self._fits.get(key, [])
+
+    def _search(self, site: Site, probes: list[Probe], excused: Collection[str], more: Sequence[Family]) -> list[Fit]:
+        own = site.section == "claims"
         moves = not own and moves_equilibria(self.paper, site)
-        circular = dependants(self.versions, site) | (self._vanishing(probes[0].place) if own and probes else set())
+        circular = dependants(self.versions, site) | (self._vanishing(probes[0].place) if own else set())
         key = (site, formula_at(self.paper, site), frozenset(excused), circular)
         failing = [probe for probe in probes if self._failing_in(probe)]
         if not own and not self._bears_on(site, failing, moves):

@@ -13,7 +13,6 @@ from verify.formulas import tree
 from verify.formulas.infix import parse_infix
 from verify.formulas.mistakes import check_lone_number, comma_in_number
 from verify.formulas.tree import And, Call, Comparison, Name, Node, Number, Or
-from verify.formulas.typeset import canonical_name, parse_typeset
 
 SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
 _INVISIBLE = "\u200b\u2060\ufeff"
@@ -61,6 +60,8 @@ def parse_name(text: str) -> str:
     r"""The one spelling of a name: `beta` for `β`, `\beta` and `beta`."""
     name = text.translate(_BLANKS).strip()
     if not _PLAIN_NAME.fullmatch(name) and 0 < len(name) <= limits.ID_CHARACTERS:
+        from verify.formulas.typeset import canonical_name
+
         name = canonical_name(name)
     if not _PLAIN_NAME.fullmatch(name) or name.lower() in ("and", "or"):
         raise FormulaError(f"`{text[:40]}` is not a name", "use a letter, then letters, digits and `_`")
@@ -78,8 +79,14 @@ def _parse(text: str, names: Iterable[str], varying: Collection[str] | None, sta
     if not text.strip():
         raise FormulaError("the formula is empty", "write one, or `0`")
     declared = names if isinstance(names, Collection) else tuple(names)
-    typeset = partial(parse_typeset, text, declared, starred=starred)
-    node = _read(text, declared, typeset if varying is None else partial(typeset, varying=varying.__contains__))
+
+    def typeset() -> Node:
+        from verify.formulas.typeset import parse_typeset  # most files have no use for it
+
+        read = partial(parse_typeset, text, declared, starred=starred)
+        return read() if varying is None else read(varying=varying.__contains__)
+
+    node = _read(text, declared, typeset)
     _check_tree(node)
     if "," in text:
         _check_commas(text, node)

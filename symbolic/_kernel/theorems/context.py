@@ -47,9 +47,7 @@ class Context:
         """A value may lie outside its range, as μ = 0 does. Nothing derived from that range may then be used."""
         ranges = self.dynamics.ranges
         outside = frozenset(
-            s
-            for s, v in values.items()
-            if s in ranges and s not in self.dynamics.equations and not _is_in(v, ranges[s])
+            s for s, v in values.items() if s in ranges and s not in self.dynamics.equations and not is_in(v, ranges[s])
         )
         return replace(
             self,
@@ -125,7 +123,7 @@ class Context:
 
 
 @lru_cache(maxsize=1_024)
-def _is_in(value: Expr, interval: Interval) -> bool:
+def is_in(value: Expr, interval: Interval) -> bool:
     return meets(membership(value, interval), {})
 
 
