@@ -25,7 +25,15 @@ from verify.importers.manuscript.algebra.definitions import is_numeric, size
 from verify.importers.manuscript.algebra.doubts import Doubts
 from verify.importers.manuscript.algebra.excuses import is_linearised
 from verify.importers.manuscript.algebra.linear_algebra import ONE, ZERO
-from verify.importers.manuscript.algebra.outcomes import CHECKS, Outcome, Test, first_found, is_inequality
+from verify.importers.manuscript.algebra.outcomes import (
+    CHECKS,
+    Outcome,
+    Test,
+    deciding,
+    first_found,
+    found_by,
+    is_inequality,
+)
 from verify.importers.manuscript.algebra.parameters import orders
 from verify.importers.manuscript.algebra.search import Search
 from verify.importers.manuscript.algebra.special_cases import (
@@ -59,13 +67,13 @@ _Rank = tuple[bool, bool, bool, int]
 
 
 @recalled
-def _blame(part: Part, view: View, findings: Aside) -> _Rank | None:
-    """How strong the accusation is, if there is one. The first place says whether it is of a sign."""
-    findings.value = first_found(BLAMES, part, view)
-    if (outcome := Outcome(view, findings.value)).holds:
+def _blame(part: Part, view: View, findings: Aside) -> tuple[_Rank, int] | None:
+    """How strong the accusation is, if there is one, and which test makes it. The first rank is that of a sign."""
+    index = deciding(BLAMES, part, view, findings)
+    if index is None or (outcome := Outcome(view, findings.value)).holds:
         return None
     slips = outcome.failure.slips
-    return outcome.is_sign, outcome.is_sure, bool(slips), -len({slip.within for slip in slips})
+    return (outcome.is_sign, outcome.is_sure, bool(slips), -len({slip.within for slip in slips})), index
 
 
 def _uses_the_model(outcome: Outcome) -> bool:
@@ -157,22 +165,22 @@ class Accusations:
         return adopted
 
     def _suspicion(self, part: Part) -> Outcome | None:
-        found: list[tuple[_Rank, View, Aside]] = []
+        found: list[tuple[_Rank, int, View, Aside]] = []
         for model in (model for model in self.search.candidates[part] if self.search.is_known(part, model)):
             view = self.search.views[model]
             if (part.formula, part.index) in view.facts.sound and part.index == 1 and part.name:
                 return None  # a definition that other formulas bear out
             hypotheses = self._hypotheses_in_force(part, model)
             for own in (view, *(self.search.under(model, hypothesis) for hypothesis in hypotheses)):
-                if rank := _blame(part, own, findings := Aside()):
-                    found.append((rank, own, findings))
-        for own in () if any(rank[0] for rank, _, _ in found) else self.search.without_controls(part):
+                if blame := _blame(part, own, findings := Aside()):
+                    found.append((*blame, own, findings))
+        for own in () if any(rank[0] for rank, *_ in found) else self.search.without_controls(part):
             if signs := first_found([thresholds.blame_sign], part, own):
                 return Outcome(own, signs)
         if not found:
             return None
-        _, view, findings = max(found, key=lambda own: own[0])
-        return Outcome(view, findings.value or first_found(BLAMES, part, view))
+        _, index, view, findings = max(found, key=lambda own: own[0])
+        return Outcome(view, found_by(index, BLAMES, part, view, findings))
 
     def _hypotheses_in_force(self, part: Part, model: Model) -> list[Hypothesis]:
         """Those that the formulas around it were found to need."""

@@ -148,28 +148,31 @@ def needed_definitions(finding: Finding, view: View) -> tuple[Definition, ...]:
 
 def first_found(tests: Sequence[Test], part: Part, view: View) -> list[Finding]:
     """What the first test finds without a doubt, or else the first doubtful finding."""
-    doubtful: list[Finding] = []
-    for test in tests[_fruitless(tuple(tests), part, view, first := Aside()) :]:
-        findings, first.value = first.value or _found(test, part, view), None
-        if findings and not any(finding.doubt for finding in findings):
-            return findings
-        doubtful = doubtful or findings
-    return doubtful
+    return found_by(deciding(tuple(tests), part, view, findings := Aside()), tests, part, view, findings)
 
 
 def finds(tests: Sequence[Test], part: Part, view: View) -> bool:
     """Whether `first_found` would."""
-    return _fruitless(tuple(tests), part, view, Aside()) < len(tests)
+    return deciding(tuple(tests), part, view, Aside()) is not None
 
 
 @recalled
-def _fruitless(tests: Sequence[Test], part: Part, view: View, first: Aside) -> int:
-    """How many tests find nothing, before one that does. Showing that is most of the work of reading a paper."""
+def deciding(tests: Sequence[Test], part: Part, view: View, findings: Aside) -> int | None:
+    """The index of the test whose findings count. Showing that no other's do is most of the work of reading a paper."""
+    first = None
     for index, test in enumerate(tests):
-        if findings := _found(test, part, view):
-            first.value = findings
-            return index
-    return len(tests)
+        own = _found(test, part, view)
+        is_sure = own and not any(finding.doubt for finding in own)
+        if is_sure or (own and first is None):
+            first, findings.value = index, own
+        if is_sure:
+            break
+    return first
+
+
+def found_by(index: int | None, tests: Sequence[Test], part: Part, view: View, findings: Aside) -> list[Finding]:
+    """If `deciding` was recalled, its one test is run again."""
+    return [] if index is None else findings.value or _found(tests[index], part, view)
 
 
 def _found(test: Test, part: Part, view: View) -> list[Finding]:
