@@ -63,21 +63,34 @@ def _solutions(predict: Predict, targets: np.ndarray, size: int) -> Iterator[lis
         islice(combinations(range(len(targets)), size), 2000), key=lambda subset: (subset[-1] * 7 + subset[0]) % 11
     )
     seen: list[np.ndarray] = []
-    for subset in map(list, subsets[:MOST_SUBSETS]):
-        points = cloud[np.argsort(np.nan_to_num(abs(misses[:, subset]).sum(axis=1), nan=np.inf))[: STARTS * size]]
-        for _ in range(NEWTON_STEPS):
-            values, gradient = slopes(predict, points)
-            gaps, gradient = (values / targets - 1)[:, subset], (gradient / targets[:, None])[:, subset]
-            good = np.isfinite(gaps).all(axis=1) & np.isfinite(gradient).all(axis=(1, 2))
-            good[good] = np.linalg.svd(gradient[good], compute_uv=False)[:, -1] > 1e-4
-            points, gaps = points[good], gaps[good]
-            if not len(points) or abs(gaps).max() < 1e-7:
-                break
-            points = points * np.exp(np.clip(-np.linalg.solve(gradient[good], gaps[..., None])[..., 0], -1, 1))
-        before = len(seen)
-        for point in points[abs(gaps).max(axis=1, initial=0) < 1e-6]:
-            seen += [] if any((abs(point - other) <= 1e-5 * other).all() for other in seen) else [point]
-        yield seen[before:]
+    # The first choice settles it as a rule. The later ones are solved side by side, which costs little more than one.
+    for batch in filter(None, (subsets[:1], subsets[1:4], subsets[4:MOST_SUBSETS])):
+        chosen = np.array(batch)
+        nearest = np.argsort(np.nan_to_num(abs(misses[:, chosen]).sum(axis=2), nan=np.inf), axis=0)[: STARTS * size]
+        roots, owners = _by_newton(predict, targets, cloud[nearest.T.ravel()], np.repeat(chosen, len(nearest), axis=0))
+        for subset in chosen:
+            before = len(seen)
+            for point in roots[(owners == subset).all(axis=1)]:
+                seen += [] if seen and (abs(point - seen) <= 1e-5 * np.array(seen)).all(axis=1).any() else [point]
+            yield seen[before:]
+
+
+def _by_newton(
+    predict: Predict, targets: np.ndarray, points: np.ndarray, subsets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each point is moved to meet its own subset of the targets. Gives those that do, with their subsets."""
+    for _ in range(NEWTON_STEPS):
+        values, gradient = slopes(predict, points)
+        own = np.arange(len(points))[:, None], subsets
+        gaps, gradient = (values / targets - 1)[own], (gradient / targets[:, None])[own]
+        good = np.isfinite(gaps).all(axis=1) & np.isfinite(gradient).all(axis=(1, 2))
+        good[good] = np.linalg.svd(gradient[good], compute_uv=False)[:, -1] > 1e-4
+        points, subsets, gaps = points[good], subsets[good], gaps[good]
+        if not len(points) or abs(gaps).max() < 1e-7:
+            break
+        points = points * np.exp(np.clip(-np.linalg.solve(gradient[good], gaps[..., None])[..., 0], -1, 1))
+    met = abs(gaps).max(axis=1, initial=0) < 1e-6
+    return points[met], subsets[met]
 
 
 def _shortest(low: float, high: float) -> Fraction:
