@@ -299,10 +299,20 @@ class _System(Passage):
     def agreeing(self, sign: int, backward: bool) -> int:
         return sum(self.holds(one, sign, backward) for one in self.printed if one.part != "final")
 
+    def _foreign_rates(self) -> list[str]:
+        """The constants of the objective that multiply a costate, as only a part of the equations can."""
+        costates = {own(name).name for name in self.costates.values()}
+        parts = (one.node for one in self.printed if one.part in ("hamiltonian", "adjoint"))
+        products = (set(tree.names(part)) for node in parts for part in tree.walk(node) if _is_flow(part, costates))
+        beside = set().union(*products)
+        return [name for name in self.weights if own(name).name in beside]
+
     def _doubt(self, printed: _Printed) -> str:
         worked = [one for one in self.printed if one.part != "final"]
         if 3 * self.agreeing(self.sign, self.backward) < len(worked):
             return NOT_ANCHORED
+        if foreign := self._foreign_rates():
+            return f"It has the rate `{foreign[0]}`, which the model lacks, so the controlled model was not read."
         if self.backward and not self.model.fractional:
             return "Every adjoint equation has the sign of +∂H/∂x. Is time meant to run backward?"
         if not self.stated and printed.part in ("final", "control", "gradient"):
@@ -342,6 +352,11 @@ class _System(Passage):
             doubt, source = self._doubt(wrong[0]) if wrong else "", self.source(formula, side)
             given = {key: value for key, value in keys.items() if value}
             self.claim("optimal_control", given, formula, source, holds=not wrong, doubt=doubt)
+
+
+def _is_flow(node: Node, costates: set[str]) -> bool:
+    """Whether it is a product in which a factor is made of costates alone."""
+    return isinstance(node, Product) and any(set() < set(tree.names(factor)) <= costates for factor in node.factors)
 
 
 def _at_any_time(node: Node, states: Sequence[str]) -> Node:

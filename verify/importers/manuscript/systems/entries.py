@@ -12,7 +12,7 @@ from verify.provenance import Status
 
 def enter(model: Model, rates: Rates, ledger: Ledger) -> None:
     draft, keys, system = model.draft, f"models.{model.name}", rates.system
-    numbers = [equation.formula.number for equation in system.equations]
+    numbers = [equation.formula.number for equation in system.printed]
     draft.where = ledger.where(system.first)
     if numbers[0] and numbers[-1] and numbers[0] != numbers[-1]:
         draft.where = f"Eqs. ({numbers[0]})–({numbers[-1]}), {draft.where.partition(', ')[2]}".removesuffix(", ")

@@ -45,6 +45,8 @@ class Equation:
     """The f₁ of x′ = f₁ = …."""
     indexed: bool = False
     """It is one of a family that is printed once."""
+    borrowed: bool = False
+    """It is an earlier system's, and is said to be unchanged."""
 
     @cached_property
     def names(self) -> set[str]:
@@ -62,12 +64,16 @@ class System:
         return [equation.state for equation in self.equations]
 
     @property
+    def printed(self) -> list[Equation]:
+        return [equation for equation in self.equations if not equation.borrowed]
+
+    @property
     def first(self) -> Formula:
-        return self.equations[0].formula
+        return next(equation.formula for equation in self.equations if not equation.borrowed)
 
     @property
     def last(self) -> Formula:
-        return self.equations[-1].formula
+        return next(equation.formula for equation in reversed(self.equations) if not equation.borrowed)
 
     @property
     def names(self) -> set[str]:

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from verify.formulas.tree import Name, Node, names, reached, substitute
-from verify.importers.manuscript.systems.equations import System
+from verify.importers.manuscript.systems.equations import Equation, System
 from verify.importers.manuscript.systems.flows import is_linear
 from verify.importers.manuscript.systems.rates import Rates
 from verify.importers.manuscript.systems.sample_points import same
 from verify.importers.manuscript.systems.statements import Statement, Statements
+from verify.importers.manuscript.text import Text
 
 _DECORATION = re.compile(r"_(?:tilde|bar|hat|star)\b")
+_UNCHANGED = re.compile(
+    r"\bequations?\b[^.;:]{0,60}?\b(?:(?<!not )un(?:changed|altered|affected)|(?:remain|stay|are)s? the same|as before)"
+)
 
 
 def overlap(names: Collection[str], others: Collection[str]) -> bool:
@@ -24,6 +29,19 @@ def are_kin(system: System, other: System) -> bool:
     """Whether they have much the same states and parameters, so that what is said of one holds for both."""
     mine, theirs = system.names - set(system.states), other.names - set(other.states)
     return overlap(system.states, other.states) and len(mine & theirs) * 3 >= 2 * min(len(mine), len(theirs))
+
+
+def completed(system: System, earlier: Sequence[System], text: Text) -> list[Equation]:
+    """Its equations, and the rest of an earlier system's if it brings new rates and those are said to be unchanged."""
+    near = text.sentences[max(system.first.sentence - 1, 0) : system.last.sentence + 2]
+    if not any(_UNCHANGED.search(sentence.words) for sentence in near):
+        return system.equations
+    own = {equation.state: equation for equation in system.equations}
+    for other in reversed(earlier):
+        alike = bool(other.equations[0].left.operators) == bool(system.equations[0].left.operators)
+        if alike and own.keys() < set(other.states) and system.names - other.names:
+            return [own.get(equation.state) or replace(equation, borrowed=True) for equation in other.equations]
+    return system.equations
 
 
 def is_form_of(rates: Rates, model: Rates) -> bool:

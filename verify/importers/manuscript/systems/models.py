@@ -86,6 +86,7 @@ class _Reader:
             return
         if len(system.equations) == 1 and self.statements.is_named_formula(system.states[0]):
             return
+        system.equations = kinship.completed(system, [read.rates.system for read in self.found], self._text)
         kin = [read for read in self.found if kinship.are_kin(system, read.rates.system)]
         try:
             if len(system.equations) > limits.STATES or len(self.found) >= _MOST_MODELS:
@@ -134,7 +135,7 @@ class _Reader:
         )
 
     def _mark(self, system: System, status: Status, reason: str = "") -> None:
-        for equation in system.equations:
+        for equation in system.printed:
             self._ledger.mark(equation.formula, status, reason)
 
     def _is_total(self, state: str, system: System) -> bool:
@@ -208,8 +209,8 @@ class _Reader:
             draft,
             rates.equations,
             {name: node for name, node in rates.definitions.items() if name in used},
-            [equation.formula for equation in system.equations],
-            tuple(dict.fromkeys(equation.formula.number for equation in system.equations if equation.formula.number)),
+            [equation.formula for equation in system.printed],
+            tuple(dict.fromkeys(equation.formula.number for equation in system.printed if equation.formula.number)),
             bool(operator.orders),
             varying(rates, self._text) - operator.names,
             operator.foreign,
@@ -236,7 +237,7 @@ def _is_schematic(system: System) -> bool:
 def _again(model: Model, rates: Rates, agreed: Collection[str], renaming: Mapping[str, Node]) -> None:
     """Add to a model what is printed of it again. An equation that differs is left to be judged as a claim."""
     model.aliases |= {copy: node for copy, node in renaming.items() if copy in rates.equations}
-    for equation in rates.system.equations:
+    for equation in rates.system.printed:
         (state,) = names(renaming.get(equation.state, Name(equation.state)))
         if equation.state in agreed:
             model.formulas.append(equation.formula)

@@ -1,9 +1,10 @@
-"""Three short manuscripts, worked out by hand: as they stand all of each holds, and each planted slip is found."""
+"""Three short manuscripts, worked out: as they stand all of each holds, and each planted slip is found."""
 
 from pathlib import Path
 
 import pytest
 
+from tests.verify.importers.manuscript.checking import FIRST, SIR, check
 from verify.findings import examine
 from verify.importers.loader import load
 from verify.steps import run_here
@@ -79,3 +80,33 @@ def test_a_slip_is_the_one_refutation(read, name, old, new):
 )
 def test_what_may_be_a_convention_is_a_query(read, name, old, new):
     assert [verdict for verdict, _ in read(name, old, new) if verdict != "confirmed"] == ["query"]
+
+
+WHOLE = r"""the state system is
+
+$$
+\begin{aligned}
+S' &= b - \lambda S - (\mu + v(t)) S, \\
+A' &= \lambda S - (\mu + \kappa) A, \\
+"""
+PARTLY = WHOLE[: WHOLE.index("A' &=")]
+
+
+def test_a_controlled_model_takes_its_unchanged_equations_from_the_first(read):
+    found = read("control", WHOLE, PARTLY.replace("the state system is", "the equation of $A$ is unchanged, and"))
+    assert {verdict for verdict, _ in found} == {"confirmed"}
+    assert len(found) == len(read("control"))
+
+
+def test_a_controlled_model_that_was_not_read_refutes_nothing(tmp_path):
+    lines = [
+        r"A treatment $u(t)$ speeds up recovery. The Hamiltonian is",
+        r"$$H = c I + B u^2 + p_1 (\Lambda - \beta SI - \mu S) + p_2 (\beta SI - (\gamma + \mu + u) I)"
+        r" + p_3 ((\gamma + u) I - \mu R).$$",
+        r"By Pontryagin's principle the adjoint equations are",
+        r"$$p_1' = (p_1 - p_2) \beta I + \mu p_1,$$",
+        r"$$p_2' = -c + (p_1 - p_2) \beta S + (\gamma + \mu + u) p_2 - (\gamma + u) p_3,$$",
+        r"$$p_3' = \mu p_3.$$",
+    ]
+    checked = check(tmp_path, SIR + "\n".join(lines))
+    assert (checked.errata, checked.queries) == ([], [[FIRST + 1], [FIRST + 4]])
