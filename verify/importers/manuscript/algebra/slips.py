@@ -49,7 +49,8 @@ def slips(node: Node, target: Values, point: Point, names: Names) -> list[Slip]:
     meanings = [(name, names.bound[name], name in names.origins) if name in names.bound else name for name in shown]
     values = [np.asarray(own) for own in (target, point(node), *(point(Name(name)) for name in shown))]
     shapes, numbers = repr([own.shape for own in values]), np.concatenate([own.ravel() for own in values])
-    found = remembered(search, "slips", node, meanings, names.model.equations, shapes, numbers)
+    model = names.model.equations, names.model.definitions
+    found = remembered(search, "slips", node, meanings, model, shapes, numbers)
     return [Slip(is_sign, owners[index]) for is_sign, index in found]
 
 
@@ -123,9 +124,8 @@ class _Search:
     def __init__(self, point: Point, names: Names, draw: int, pool: Sequence[str] | dict[str, None]) -> None:
         self._point, self._names, self._draw = point, names, draw
         self._pool = {key: point(Name(name)) for name in pool if (key := self._key(point(Name(name)))) is not None}
-        brackets = (
-            part for rate in names.model.equations.values() for part in tree.walk(rate) if isinstance(part, Sum)
-        )
+        formulas = (*names.model.equations.values(), *names.model.definitions.values())
+        brackets = (part for formula in formulas for part in tree.walk(formula) if isinstance(part, Sum))
         rates = (
             point(part) for part in dict.fromkeys(brackets) if set(tree.names(part)) <= set(names.model.parameters)
         )
@@ -166,6 +166,8 @@ class _Search:
         if (not tree.children(node) or (isinstance(node, Sum) and parent)) and (
             self._is_name(target) or same(target, value**2)
         ):
+            return True
+        if isinstance(node, Name) and node.name in self._names.bound and self._is_factor(target):
             return True
         if isinstance(node, Power) and same(target, self._point(node.base)):
             return True

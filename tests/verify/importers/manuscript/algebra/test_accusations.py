@@ -36,6 +36,16 @@ def test_a_slip_in_an_abbreviation_is_one_erratum_where_it_is_defined(tmp_path):
     assert check(tmp_path, SEIR + "\n".join(lines)).errata == [[FIRST + 1]]
 
 
+def test_one_abbreviation_for_another_is_an_erratum(tmp_path):
+    lines = [
+        r"Let $k_1 = \sigma + \mu$ and $k_2 = \gamma + \mu$.",
+        NUMBER + r"$R_0 = \frac{\beta\Lambda\sigma}{\mu k_1 k_2}$.",
+        r"Its sensitivity indices are $Z_\sigma = \frac{\mu}{k_1}$",
+        r"and $Z_\gamma = -\frac{\gamma}{k_1}$.",
+    ]
+    assert check(tmp_path, SEIR + "\n".join(lines)).errata == [[FIRST + 3]]
+
+
 def test_a_slip_in_the_model_is_not_laid_on_the_formulas_that_are_right(tmp_path):
     J = matrix(r"-\beta I - \mu & -\beta S & 0", r"\beta I & \beta S - \gamma - \mu & 0", r"0 & \gamma & -\mu")
     lines = [
