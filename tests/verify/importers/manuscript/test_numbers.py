@@ -148,6 +148,7 @@ NUMBERS = [
     (TABLE + table("Table 2. Sensitivity indices.", "Parameter | Sign", r"$\beta$ | +ve", r"$\gamma$ | -ve"), ["relation: diff(R0, beta) > 0 | base", "relation: diff(R0, gamma) < 0 | base"]),
     (VALUES + "At $E^*$ the eigenvalues are $\\lambda_1 = -0.02$ and $\\lambda_{2,3} = -0.04 \\pm 0.1158i$.", ["endemic: [-0.02] | base", "endemic: real=-0.04, imaginary=0.1158 | base"]),
     (TABLE + "Raising $\\beta$ by 10% raises $R_0$ by 10%.", []),
+    (TABLE + "Vaccination lowers $R_0$ by about 15.3%.", []),
     # Where the values meant are in doubt.
     (TABLE + "Later in the outbreak $R_0 = 2.5$.", ["R0: 2.5 | base ?"]),
     (VALUES.replace("0.2$", "0.14$") + "Then $R_0 = 5.185$.", ["R0: 5.185 | base ?"]),  # 1/(1/7 + 0.05)

@@ -95,7 +95,7 @@ def _said(
     before, link, target = sentence.words[: match.start()], match["link"], vocabulary.target(subject)
     if target and _INDICES.search(sentence.words):
         return Printed((), numbers[0], sentence, sentence, role="index", parameter=target[0]) if link == " is" else None
-    if _OBJECT.search(before) or re.search(r"(?<!replaced )\b(?:by|with)$", link):
+    if _OBJECT.search(before) or re.search(rf"(?<!replaced )\b(?:by(?: {ABOUT})?|with)$", link):
         return None
     if target:
         nodes = tuple(reciprocal(number) if target[1] else number for number in numbers)
