@@ -7,14 +7,16 @@ import json
 from dataclasses import fields
 from enum import Enum
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from importlib import import_module
 from types import FunctionType
-from typing import Any
+from typing import Any, get_args
 
+from verify.formulas.tree import Node
 from verify.message import Message
 
 _PLAIN = (str, int, float, bool, type(None))
+_NODES = frozenset(get_args(Node))
 _CONTAINERS: dict[str, Any] = {"tuple": tuple, "list": list, "set": set, "frozenset": frozenset}
 
 
@@ -23,6 +25,8 @@ def encoded(value: Any) -> Any:
     kind: Any = type(value)
     if kind in _PLAIN:
         return value
+    if kind in _NODES:
+        return _encoded_node(value)
     if kind in (tuple, list):
         return [kind.__name__, *map(encoded, value)]
     if kind in (set, frozenset):
@@ -38,13 +42,22 @@ def encoded(value: Any) -> Any:
     if isinstance(value, Enum):
         return [_name(kind), value.value]
     if hasattr(kind, "__dataclass_fields__"):
-        return [_name(kind), *(encoded(getattr(value, name)) for name in _fields(kind))]
+        return _by_fields(value)
     # A function serves only in a key.
     if kind is partial:
         return ["partial", *map(encoded, (value.func, value.args, value.keywords))]
     if kind is FunctionType:
         return ["function", _name(value)]
     raise TypeError(f"a {kind.__name__} cannot be kept")
+
+
+def _by_fields(value: Any) -> list[Any]:
+    kind: Any = type(value)
+    return [_name(kind), *(encoded(getattr(value, name)) for name in _fields(kind))]
+
+
+_encoded_node = lru_cache(maxsize=50_000)(_by_fields)
+"""A model's formulas are in the key of every step."""
 
 
 def decoded(data: Any) -> Any:
@@ -75,7 +88,7 @@ def decoded(data: Any) -> Any:
 
 
 def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(encoded(value)).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(encoded(value), check_circular=False).encode()).hexdigest()
 
 
 @cache

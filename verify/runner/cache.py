@@ -6,6 +6,7 @@ import gzip
 import hashlib
 import json
 import os
+import sys
 import time
 import zlib
 from contextlib import suppress
@@ -19,7 +20,7 @@ MOST_BYTES = 500_000_000
 _TRIM_SECONDS = 600
 _SUFFIX = ".result.gz"
 _ROOT = Path(__file__).resolve().parents[2]
-_LIBRARIES = ("sympy", "python-flint", "mpmath", "numpy", "highspy", "lark", "latex2mathml", "matplotlib", "pypdfium2")
+_LIBRARIES = ("sympy", "python_flint", "mpmath", "numpy", "highspy", "lark", "latex2mathml", "matplotlib", "pypdfium2")
 
 
 def default_folder() -> Path:
@@ -30,20 +31,26 @@ def default_folder() -> Path:
 
 def code_version(root: Path = _ROOT) -> str:
     """A digest of every file of the three packages, and of the versions of Python and the libraries."""
-    import platform
-    from importlib import metadata
-
-    digest = hashlib.sha256(platform.python_version().encode())
-    for library in ("epierrata", *_LIBRARIES):
-        with suppress(metadata.PackageNotFoundError):
-            digest.update(f"{library} {metadata.version(library)}".encode())
+    digest = hashlib.sha256(repr((sys.version, _installed())).encode())
     for package in ("symbolic", "numeric", "verify"):
-        for path in sorted((root / package).rglob("*")):
-            if "__pycache__" not in path.parts:
-                with suppress(OSError):
-                    content = path.read_bytes()
-                    digest.update(f"{path.relative_to(root).as_posix()!r} {len(content)}".encode() + content)
+        for folder, inner, files in os.walk(root / package):
+            inner[:] = sorted(set(inner) - {"__pycache__"})
+            place = os.path.relpath(folder, root)
+            for name in sorted(files):
+                with suppress(OSError), open(os.path.join(folder, name), "rb", buffering=0) as file:
+                    content = file.read()
+                    digest.update(repr((place, name, len(content))).encode() + content)
     return digest.hexdigest()
+
+
+def _installed() -> list[str]:
+    """Such as ``sympy-1.14.0.dist-info``. To import `importlib.metadata` takes longer than all of the digest."""
+    found: list[str] = []
+    for folder in sys.path:
+        with suppress(OSError):
+            names = sorted(os.listdir(folder or "."))
+            found += (name for name in names if name.endswith("-info") and name.lower().startswith(_LIBRARIES))
+    return found
 
 
 class Cache:
@@ -66,8 +73,9 @@ class Cache:
         return value
 
     def put(self, key: object, value: object) -> None:
+        text = json.dumps(value, separators=(",", ":"), check_circular=False)
         with suppress(InputError):
-            write_files({self._path(key): gzip.compress(json.dumps(value).encode(), 1)})
+            write_files({self._path(key): gzip.compress(text.encode(), 1)})
 
     def trim_if_due(self) -> None:
         """Listing a full cache takes longer than checking an edit."""

@@ -150,6 +150,15 @@ def test_a_changed_source_tree_is_a_new_version(tmp_path):
     assert code_version(tmp_path) != first
 
 
+def test_another_release_of_a_library_is_a_new_version(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    versions = [code_version(tmp_path)]
+    for name in ("unrelated-1.0.dist-info", "python_flint-99.0.dist-info"):
+        (tmp_path / name).mkdir()
+        versions.append(code_version(tmp_path))
+    assert versions[0] == versions[1] != versions[2]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="there a process cannot catch its termination")
 def test_a_request_to_stop_leaves_no_temporary_file(tmp_path):
     script = """

@@ -100,7 +100,8 @@ class System:
         used = reached(nodes, self.definitions)
         if not set(used).isdisjoint(self.model.states):
             used = reached([*nodes, *self.model.equations.values()], self.definitions)
-        return [name for name in used if name not in (*self.values, *self.definitions, *self.model.states)]
+        known = {*self.values, *self.definitions, *self.model.states}
+        return [name for name in used if name not in known]
 
     def value(self, node: Node, point: Sequence[complex] = (), **moved: complex) -> complex:
         return estimate(

@@ -27,7 +27,8 @@ _TAGS = (
 )
 _TARGET = r"\((?:[^()\n]|\([^()\n]*\)){0,2000}+\)"
 _MARKUP = re.compile(
-    rf"(?P<masked>{MASK})"
+    rf"(?=[{MASK}~<{{^!\[\]\\@:&*_])"  # how each of them starts, which is much quicker to look for
+    rf"(?:(?P<masked>{MASK})"
     r"|(?P<struck>~~[^~]{1,2000}~~|<del>.{0,2000}?</del>|<s>.{0,2000}?</s>|\{--.{0,2000}?--\})"
     rf"|<(?P<script>su[bp])>(?P<lifted>(?:[^<{MASK}]|</?(?:i|em|b)>){{0,80}})</(?P=script)>"
     r"|(?<=[^\s~])~(?P<lowered>[\w,+-]{1,12})~|(?<=[^\s^\[])\^(?P<upper>[-−]?\w{1,6}|\\?\*)\^"
@@ -37,7 +38,7 @@ _MARKUP = re.compile(
     r"|(?<!\S)\\(?:text(?:it|bf|rm)?|emph)\{(?P<words>[^{}\\]*)\}"
     r"|(?P<citation>\[-?@[^\]]{1,300}\]|\\cite[pt]?\{[^{}]*\})"
     r"|(?P<attribute>\{[#.][A-Za-z][^{}\n]{0,200}\}|\{-\}|^:{3,}.*|\[\^[^\]\s]{1,30}\]:?|<https?:[^<>\s]*>)"
-    r"|(?P<entity>&#?\w{1,10};)|\\(?P<escaped>[!-/:-@\[\]^_`|~])|(?P<space>\\q?quad\b)|(?P<emphasis>\*+|_+)|\\$",
+    r"|(?P<entity>&#?\w{1,10};)|\\(?P<escaped>[!-/:-@\[\]^_`|~])|(?P<space>\\q?quad\b)|(?P<emphasis>\*+|_+)|\\$)",
     re.MULTILINE,
 )
 _ESCAPED = re.compile(r"\\text\w*\{[^{}]*\}|\\\\|\\([_*])|(&(?:lt|gt|amp);)")

@@ -158,6 +158,11 @@ class Facts:
     sound: MutableSet[tuple[Formula, int]] = field(default_factory=WatchedSet)
     """The sides that hold, or on which something that holds depends."""
 
+    @question()
+    def place_before(self, index: int) -> str:
+        """The last equilibrium at which something was taken."""
+        return max(((at, place) for at, place in self.places if at < index and place != FREE), default=(0, ""))[1]
+
 
 @dataclass(eq=False)
 class View:
@@ -239,8 +244,8 @@ class View:
         pointed = [
             self.names.place_of_point(a.name, index) for a in (part.subject or ("", ()))[1] if isinstance(a, Name)
         ]
-        last = [place for at, place in sorted(self.facts.places, reverse=True) if at < index and place != FREE]
-        ordered = [*pointed, part.named_place(0), *last[:1], DISEASE_FREE, ENDEMIC, *self.names.places]
+        last = self.facts.place_before(index)
+        ordered = [*pointed, part.named_place(0), last, DISEASE_FREE, ENDEMIC, *self.names.places]
         return [place for place in dict.fromkeys(ordered) if place]
 
     @cached_property

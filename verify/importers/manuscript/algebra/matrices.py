@@ -24,7 +24,7 @@ from verify.importers.manuscript.algebra.linear_algebra import ZERO, Rows
 from verify.importers.manuscript.algebra.resolver import Reading
 from verify.importers.manuscript.algebra.samples import DISEASE_FREE, FREE, UNINFECTED, eigenvalues
 from verify.importers.manuscript.algebra.slips import Slip, slips
-from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, agree, close, same
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, agree, close, median, same
 from verify.provenance import joined
 
 _JACOBIAN = re.compile(r"Jacobi|lineari[sz]|variational matrix|community matrix", re.I)
@@ -183,7 +183,7 @@ def _partners(part: Part, view: View, rows: Rows) -> Iterator[tuple[Part, Readin
 
 def _is_gain(values: Values) -> bool:
     """Whether it could be F, which has no negative entry, and not V, whose diagonal is full."""
-    signs = np.nanmedian(values.real, axis=-1)
+    signs = median(values.real)
     return not (signs.diagonal() != 0).all() or bool((signs >= 0).all() and (signs > 0).sum() > len(signs))
 
 
@@ -199,7 +199,7 @@ def _pairs(part: Part, view: View, reading: Reading, rows: Rows) -> Iterator[_Ma
             continue
         first = _is_gain(own) if _is_gain(own) != _is_gain(theirs) else part.formula.index < partner.formula.index
         (F, gains), (V, losses) = ((rows, own), (others, theirs))[:: 1 if first else -1]
-        if np.nanmedian(losses.real.diagonal()) < 0:
+        if median(losses.real.diagonal().ravel()) < 0:
             V, losses = [list(map(la.negated, row)) for row in V], -losses
         if found := _block(gains - losses, view, DISEASE_FREE):
             states, derived = found

@@ -11,7 +11,7 @@ import numpy as np
 from verify.formulas import tree
 from verify.formulas.tree import Name, Node
 from verify.importers.manuscript.algebra.parameters import bounds, orders
-from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, close
+from verify.importers.manuscript.algebra.values import DRAWS, Point, Values, close, median
 from verify.importers.manuscript.memory import described, remembered, remembered_array
 from verify.importers.manuscript.model import Model
 
@@ -303,7 +303,7 @@ class Sample:
         """Whether there are many disease-free points, and the paper picks none."""
         rows = ~self._infected & ~self._counters
         block = self.jacobian(DISEASE_FREE)[:, rows][:, :, rows]
-        singular = rows.any() and np.nanmedian(abs(eigenvalues(block)).min(axis=1)) < 1e-9
+        singular = rows.any() and median(abs(eigenvalues(block)).min(axis=1)) < 1e-9
         return bool(singular) and not self._picked
 
     def _block(self, states: Values) -> Values:

@@ -138,6 +138,12 @@ def same(a: Values, b: Values) -> bool:
     return bool(np.count_nonzero(near)) and bool(mostly(near, np.isfinite(a - b)).all())
 
 
+def median(values: Values) -> Values:
+    """Along the last axis, without the NaNs. That of NumPy goes through masked arrays, which are slow to import."""
+    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    return np.take_along_axis(ordered, np.concatenate([(count - 1) // 2, count // 2], axis=-1), -1).mean(axis=-1)
+
+
 def is_known(values: Values) -> bool:
     return bool(np.isfinite(values).sum() >= min(2, np.size(values)))
 
