@@ -20,9 +20,11 @@ from verify.importers.manuscript.memory import (
     fingerprint,
     memoised,
     recalled,
+    remembered,
     remembered_array,
     remembering,
 )
+from verify.importers.manuscript.theorems import lexicon
 
 RUNS = Counter()
 
@@ -164,17 +166,74 @@ def test_a_calculation_is_repeated_only_if_an_input_has_changed(monkeypatch):
 
 def test_after_an_edit_few_formulas_are_tried_again(tmp_path, monkeypatch):
     """If this fails, something that changes often has entered the fingerprint of a view: see `described`."""
-    found, tried, record = outcomes._found, [], {}
+    found = outcomes._found
     monkeypatch.setattr(outcomes, "_found", lambda *given: RUNS.update(["tried"]) or found(*given))
     text = manuscripts.manuscript(manuscripts.MODELS[:2], prose=1)
-    for version in (text, "\n\n" + manuscripts.edited(text, "formula", random.Random(1))):
-        RUNS.clear()
+    RUNS.clear()
+    for _ in redrafted(tmp_path, text, "\n\n" + manuscripts.edited(text, "formula", random.Random(1))):
+        first = RUNS.pop("tried")
+    assert RUNS["tried"] < first / 5
+
+
+def test_the_calculations_that_were_used_longest_ago_make_room(monkeypatch):
+    monkeypatch.setattr("verify.importers.manuscript.memory.calls._SECONDS_A_BYTE", -1)
+    monkeypatch.setattr("verify.importers.manuscript.memory.records._MOST_CHARACTERS", 2_500)
+    made, record = [], {}
+    for letter in "abacab":
+        with remembering(record) as memory:
+            remembered(lambda letter=letter: made.append(letter) or letter * 1_000, letter)
+        record = memory.record()
+    assert made == list("abcb")
+
+
+def redrafted(tmp_path, *versions):
+    """Drafts each with the memory of the one before, and pauses before all but the first."""
+    record = {}
+    for index, version in enumerate(versions):
         (tmp_path / "paper.tex").write_text(version, encoding="utf-8")
+        if index:
+            yield
         with remembering(record) as memory:
             gather(tmp_path / "paper.tex").draft()
         record = memory.record()
-        tried.append(RUNS["tried"])
-    assert tried[1] < tried[0] / 5
+
+
+NOTE = r"""\documentclass{article}\begin{document}
+The model is
+\begin{align}
+\frac{dS}{dt} &= \Lambda - \beta S I - \mu S, \\
+\frac{dI}{dt} &= \beta S I - (\gamma + \mu) I.
+\end{align}
+We will need $(\gamma + \mu)^2 = \gamma^2 + 2 \gamma \mu + \mu^2$. Rates are positive. They are per day. None varies.
+
+The disease-free equilibrium is $E_0 = (\Lambda / \mu, 0)$. It is stable. We turn to the total.
+Clearly $\frac{dS}{dt} + \frac{dI}{dt} \le \Lambda - \mu S$. So much for bounds. The Jacobian is
+$$J = \begin{pmatrix} -\beta I + \mu & -\beta S \\ \beta I & \beta S - \gamma - \mu \end{pmatrix}.$$
+\end{document}
+"""
+
+
+def test_a_formula_that_an_edit_does_not_reach_meets_only_the_test_that_decided_it(tmp_path, monkeypatch):
+    found, tried = outcomes._found, []
+
+    def noting(test, part, view):
+        if part.formula.index != 2:  # the square, which is edited
+            tried.append(f"{test.__module__.rpartition('.')[2]}.{test.__name__}")
+        return found(test, part, view)
+
+    monkeypatch.setattr(outcomes, "_found", noting)
+    for _ in redrafted(tmp_path, NOTE, NOTE.replace("+ 2", "- 2")):
+        tried.clear()
+    assert sorted(tried) == ["inequalities.check", "matrices.blame", "points.check"]
+
+
+def test_only_a_sentence_whose_words_have_changed_is_cut_into_phrases_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("verify.importers.manuscript.memory.calls._SECONDS_A_BYTE", -1)
+    phrases, cut = lexicon._phrases, []
+    monkeypatch.setattr(lexicon, "_phrases", lambda words: cut.append(words) or phrases(words))
+    for _ in redrafted(tmp_path, NOTE, NOTE.replace("+ 2", "- 2").replace("is stable", "is unstable")):
+        cut.clear()
+    assert cut == ["It is unstable."]
 
 
 def test_an_edit_that_is_undone_costs_no_call():

@@ -109,11 +109,11 @@ class Derived:
 
     def bound_in_time(self, of: Node, definitions: Mapping[str, Node]) -> tuple[Node, Node] | None:
         """The level and the rate."""
-        from verify.to_sympy import Translator
-
         used = {name: definitions[name] for name in reached([of], definitions) if name in definitions}
 
         def derive(model: Any) -> tuple[Node, Node] | None:
+            from verify.to_sympy import Translator
+
             found = model.bound_in_time(Translator(used)(of))
             return found and (from_sympy(found.level), from_sympy(found.rate))
 

@@ -152,8 +152,8 @@ def remembered(compute: Callable[[], T], *inputs: object) -> T:
             return result
     began, result = process_time(), compute()
     seconds = process_time() - began
-    if (text := _stored(result)) and seconds > _SECONDS_A_BYTE * len(text):
-        memory.values[key] = text
+    if (stored := _stored(result)) and seconds > _SECONDS_A_BYTE * len(stored):
+        memory.values[key] = stored
     return result
 
 

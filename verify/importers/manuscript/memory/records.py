@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from typing import Any
 
 from verify.importers.manuscript.memory.reads import Reads, current
@@ -12,7 +12,8 @@ from verify.importers.manuscript.memory.reads import Reads, current
 Trace = tuple[str, list[int]]
 """The result of a call as JSON, and its reads."""
 
-_MOST_VALUES = 10_000
+_MOST_CHARACTERS = 5_000_000
+"""Of the values that are kept. Each drafting reads and writes them all."""
 
 
 class Memory(Reads):
@@ -21,7 +22,7 @@ class Memory(Reads):
         self.is_on = earlier is not None
         self.traces: dict[str, list[Trace]] = {}
         """By the fingerprint of a function with its arguments."""
-        self.values: dict[str, Any] = {}
+        self.values: dict[str, str] = {}
         """The results of calls that read nothing else, with the latest last."""
         self.used: dict[int, tuple[str, Trace]] = {}
         self._earlier: list[tuple[str, Trace]] = []
@@ -34,7 +35,7 @@ class Memory(Reads):
                 self._earlier.append((key, trace))
             if not set(chain.from_iterable(reads for _, (_, reads) in self._earlier)) <= set(range(len(self.rows))):
                 raise LookupError
-            self.values |= earlier["values"]
+            self.values |= {key: text for key, text in dict(earlier["values"]).items() if isinstance(text, str)}
         except (TypeError, ValueError, LookupError):
             super().__init__()
             self.traces, self.values, self._earlier = {}, {}, []
@@ -45,10 +46,12 @@ class Memory(Reads):
         calls = [*self.used.values(), *islice(unused, len(self.used))]
         kept = dict.fromkeys(chain.from_iterable(reads for _, (_, reads) in calls))
         number = dict(zip(kept, range(len(kept)), strict=True)).__getitem__
+        sizes = accumulate(len(key) + len(text) for key, text in reversed(self.values.items()))
+        dropped = sum(size > _MOST_CHARACTERS for size in sizes)
         return {
             "reads": [self.rows[read] for read in kept],
             "calls": [(key, result, [*map(number, reads)]) for key, (result, reads) in calls],
-            "values": dict(list(self.values.items())[-_MOST_VALUES:]),
+            "values": dict(islice(self.values.items(), dropped, None)),
         }
 
 
