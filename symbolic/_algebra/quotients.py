@@ -60,6 +60,7 @@ def _product(ring: Ring, parts: Sequence[tuple[Quotient, int]]) -> Quotient:
             powers[factor] = powers.get(factor, 0) + times * exponent
         if (leading := rest.leading_coefficient()) != 1:
             constant = constant * leading**exponent
+    constant = ring.one if constant.is_one() else constant  # multiplying by that very object is not charged
     return Quotient(constant, {f: times for f, times in powers.items() if times} if constant else {})
 
 

@@ -64,7 +64,8 @@ class Budget:
     def recall(self, key: Hashable, function: Callable[..., T], *args: Any, once: bool = False) -> T:
         """``function(*args)``, which the key must determine. With ``once``, a budget is charged for it only once.
 
-        The arguments are kept with the result, so that the key may hold their ids.
+        The arguments are kept with the result, so that the key may hold their ids. The budget, if it comes first,
+        is not: that cycle would keep a full memory alive.
         """
         known = self._results.get(key)
         if known is not None:
@@ -95,7 +96,7 @@ class Budget:
             met.append(frozenset((key,)))
         fees = met[0] if len(met) == 1 else _NO_FEES.union(*met) if met else _NO_FEES
         if once or memory.bytes < MOST_BYTES:
-            self._results[key] = value, work, fees, args
+            self._results[key] = value, work, fees, args[1:] if args and args[0] is self else args
             memory.bytes += BYTES_PER_RESULT
         if fees and outer is not None:
             outer.append(fees)

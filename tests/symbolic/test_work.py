@@ -1,10 +1,14 @@
 """What is remembered changes neither an answer nor the work that it is charged."""
 
+import gc
+import weakref
+
 import pytest
 import sympy
 
 from symbolic._algebra import work
-from symbolic._algebra.quotients import Atoms
+from symbolic._algebra.polynomials import Ratio
+from symbolic._algebra.quotients import Atoms, Reader, substituted
 from symbolic._algebra.work import Memory
 from symbolic._errors import OutOfReachError
 
@@ -52,3 +56,29 @@ def test_a_result_is_worked_out_once_and_charged_each_time(monkeypatch):
     assert (len(calls), first.work_left, second.work_left) == (1, 6, 13)
     with pytest.raises(OutOfReachError):
         poor.recall("key", dear, poor)
+
+
+def test_a_constant_that_cancels_is_charged_as_none(monkeypatch):
+    def charged(scale):
+        atoms = Atoms([a, b, c])
+        ring, y = atoms.ring, atoms.ring.variables[1]
+        value = substituted(ring, atoms.read(a), 0, Ratio(scale * (y + 1), scale * (y + 2)))
+        Reader(ring, None, {a: value, c: atoms.read(c)})(a + c)
+        return ring.work_left
+
+    monkeypatch.setattr(Memory, "current", Memory())
+    cold = charged(1)
+    monkeypatch.setattr(Memory, "current", Memory())
+    charged(2)
+    assert charged(1) == cold
+
+
+def test_a_memory_that_is_replaced_is_freed_at_once(monkeypatch):
+    monkeypatch.setattr(Memory, "current", Memory())
+    gc.disable()
+    try:
+        list(outcomes(EXPRS, 10**7))
+        old, Memory.current = weakref.ref(Memory.current), Memory()
+        assert old() is None
+    finally:
+        gc.enable()
