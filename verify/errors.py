@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-
-from symbolic._records import record
+from dataclasses import dataclass
 
 
 class EpierrataError(Exception):
@@ -22,7 +21,7 @@ class FormulaError(EpierrataError):
         return "; ".join(filter(None, (self.cause, self.mend)))
 
 
-@record
+@dataclass(frozen=True)
 class Problem:
     """One fault in an input: where it is, what is wrong, and what to do."""
 

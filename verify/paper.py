@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 GIVEN = "given"
 
 
-@record
+@dataclass(frozen=True)
 class Range:
     """An interval; ``None`` is an infinite end."""
 
@@ -29,7 +29,7 @@ class Range:
     high_open: bool
 
 
-@record
+@dataclass(frozen=True)
 class PrintedModel:
     """A ``[models.NAME]`` table, with what it inherits through ``variant_of`` filled in."""
 
@@ -58,7 +58,7 @@ class PrintedModel:
     """The model that wrote each table entry: ``("definitions", "pi") -> "mass"``."""
 
 
-@record
+@dataclass(frozen=True)
 class Scenario:
     """A ``[scenarios.NAME]`` table, with what it inherits through ``base`` filled in."""
 
@@ -179,7 +179,7 @@ _ABSENT = {"factor": False, "sufficient": False, "scope": "local", "region": ()}
 )
 
 
-@record
+@dataclass(frozen=True)
 class Unchecked:
     where: str
     what: str

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from symbolic._records import record
 
-
-@record
+@dataclass(frozen=True)
 class Source:
     """A place in a manuscript. Counts start at 1, and a range includes both its ends."""
 
@@ -84,7 +82,7 @@ QUERIED = "it raises a query"
 """The `reason` of a statement that gave no claim, but a query."""
 
 
-@record
+@dataclass(frozen=True)
 class Statement:
     """One line of the ledger: a displayed formula, an inline relation, or a sentence that asserts something."""
 
@@ -101,7 +99,7 @@ class Statement:
     """What a comment in the source says of it: ``ignore``, or such as ``assume mu = 0``."""
 
 
-@record
+@dataclass(frozen=True)
 class Query:
     """A doubt about our reading or the authors' intent. It is no erratum."""
 

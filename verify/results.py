@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from symbolic._records import record
 from verify.formulas.tree import Node
 from verify.message import Message, Piece, joined
 from verify.paper import Paper
@@ -31,7 +30,7 @@ class Severity(StrEnum):
     ROUNDING = "rounding"
 
 
-@record
+@dataclass(frozen=True)
 class Difference:
     """A part of a claim that fails at the witness."""
 
@@ -139,7 +138,7 @@ def gravest_first(erratum: Erratum) -> tuple[bool, int]:
     return unrecovered, list(Severity).index(erratum.severity)
 
 
-@record
+@dataclass(frozen=True)
 class Remark:
     """Something about a model itself that a reader should look at. It is no refutation."""
 
@@ -150,7 +149,7 @@ class Remark:
     message: str
 
 
-@record
+@dataclass(frozen=True)
 class CrossCheck:
     """One scenario at one order: the printed equilibrium, the exact one and the integrated limit, by state."""
 
@@ -172,7 +171,7 @@ class CrossCheck:
         return f"{self.reading}: {self.ending}" if self.reading else self.ending
 
 
-@record
+@dataclass(frozen=True)
 class Unfinished:
     """A step of the audit that gave no result, so that whatever it would have found is missing."""
 
