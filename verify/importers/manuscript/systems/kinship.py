@@ -11,7 +11,7 @@ from verify.importers.manuscript.systems.equations import Equation, System
 from verify.importers.manuscript.systems.flows import is_linear
 from verify.importers.manuscript.systems.rates import Rates
 from verify.importers.manuscript.systems.sample_points import same
-from verify.importers.manuscript.systems.statements import Statement, Statements
+from verify.importers.manuscript.systems.statements import Statement, Statements, readings
 from verify.importers.manuscript.text import Text
 
 _DECORATION = re.compile(r"_(?:tilde|bar|hat|star)\b")
@@ -32,16 +32,23 @@ def are_kin(system: System, other: System) -> bool:
 
 
 def completed(system: System, earlier: Sequence[System], text: Text) -> list[Equation]:
-    """Its equations, and the rest of an earlier system's if it brings new rates and those are said to be unchanged."""
+    """Its equations, and the rest of an earlier system's if it needs them and they are said to be unchanged.
+
+    It must bring new rates, and all the systems that could be meant must have the same to lend.
+    """
     near = text.sentences[max(system.first.sentence - 1, 0) : system.last.sentence + 2]
-    if not any(_UNCHANGED.search(sentence.words) for sentence in near):
+    own, is_fractional = {equation.state: equation for equation in system.equations}, _is_fractional(system)
+    larger = [other for other in earlier if own.keys() < set(other.states) and _is_fractional(other) == is_fractional]
+    lent = {tuple((e.state, *readings(e.rights[0])) for e in o.equations if e.state not in own) for o in larger}
+    if len(lent) != 1 or not any(_UNCHANGED.search(sentence.words) for sentence in near):
         return system.equations
-    own = {equation.state: equation for equation in system.equations}
-    for other in reversed(earlier):
-        alike = bool(other.equations[0].left.operators) == bool(system.equations[0].left.operators)
-        if alike and own.keys() < set(other.states) and system.names - other.names:
-            return [own.get(equation.state) or replace(equation, borrowed=True) for equation in other.equations]
-    return system.equations
+    if system.names.isdisjoint(larger[-1].states - own.keys()) or system.names <= larger[-1].names:
+        return system.equations
+    return [own.get(equation.state) or replace(equation, borrowed=True) for equation in larger[-1].equations]
+
+
+def _is_fractional(system: System) -> bool:
+    return bool(system.equations[0].left.operators)
 
 
 def is_form_of(rates: Rates, model: Rates) -> bool:

@@ -26,6 +26,16 @@ def test_what_is_no_new_model(later, statuses):
     assert found.statuses[3:] == statuses
 
 
+@pytest.mark.parametrize(
+    ("between", "count"), [("", 2), (AGAIN + SIR.replace(r"\beta SI", r"\theta \beta SI"), 2)], ids=["one", "two"]
+)
+def test_unchanged_equations_are_taken_only_where_it_is_clear_from_which_model(between, count):
+    part = r"$$I' = \beta SI - (\gamma + \tau + \mu) I \\ R' = (\gamma + \tau) I - \mu R$$"
+    found = drafted(SIR + between + AGAIN + "treatment. The equation of $S$ is unchanged, and " + part)
+    assert len(found.models) == count
+    assert ("tau" in found.models[-1].parameters) == (not between)
+
+
 def test_a_renamed_copy_gives_aliases():
     copy = SIR.replace("S", "x_1").replace("I", "x_2").replace("R", "x_3").replace("x_3' =", "x_3' = f_3 =")
     aliases = spelt(drafted(SIR + AGAIN + copy).model.aliases)
