@@ -34,6 +34,11 @@ _CHANGED = re.compile(
     r"|instead|modif|extend)",
     re.I,
 )
+_REDEFINED = re.compile(
+    r"\b(?:now|what follows|the sequel|henceforth|hereafter|this section)\b[^⟦]*"
+    r"⟦(\d+)⟧ (?:denotes?|stands? for|means?)",
+    re.I,
+)
 _IN_WORDS = re.compile(
     r"\b(?:[Ii]f|[Ww]hen|[Ss]uppos\w+|[Aa]ssum\w+)\s+(?!⟦|and only|it exists)\w|(?<!contrary )(?<!opposite )\bcase\b"
     r"(?! (?:of|where|when|that)? ?⟦)"
@@ -94,6 +99,8 @@ class Doubts:
             outcome.doubt("It uses a name that was defined for another model.")
         elif not sign and (far := self._defined_far_away(part, outcome)):
             outcome.doubt(f"It was read with the {far} of another section, which nothing else bears out.")
+        elif not sign and (renamed := self._given_a_new_meaning(part, outcome)):
+            outcome.doubt(f"It was read with the formula for {renamed}, which may since have got another meaning.")
         elif not sign and (paired := [own.name for own in finding.reading.used if own.is_paired]):
             outcome.doubt(PAIRED.format(paired[0]))
         elif not sign and (other := self._passed_over(part, outcome)):
@@ -128,6 +135,16 @@ class Doubts:
             is_far = abs(there - here) > _FAR and sentences[there].section != sentences[here].section
             if is_far and not vouched and own.name not in {*self.search.thresholds, *outcome.model.totals}:
                 return own.name
+        return None
+
+    def _given_a_new_meaning(self, part: Part, outcome: Outcome) -> str | None:
+        """A name that is defined again in words, between its formula and this use of it."""
+        text = self.search.text
+        for own in outcome.failure.reading.used:
+            for sentence in text.sentences[own.formula.sentence + 1 : part.formula.sentence + 1]:
+                symbols = (text.formulas[int(index)] for index in _REDEFINED.findall(sentence.words))
+                if any(not one.relations and one.sides[0].tree == tree.Name(own.name) for one in symbols):
+                    return own.name
         return None
 
     def _passed_over(self, part: Part, outcome: Outcome) -> str | None:

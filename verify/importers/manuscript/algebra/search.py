@@ -256,14 +256,17 @@ class Search:
                     self.accept(part, Outcome(view, findings))
 
     def _under_stated_hypotheses(self, part: Part) -> Iterator[View]:
-        """A parameter that the formula still shows has not been put at a value."""
+        """A parameter that the formula still shows has not been put at a value, though it may equal another."""
         if any(part.name in model.parameters for model in self.candidates[part]) and part.index == 1:
             return
         for model in [
             model for model in self.candidates[part][:2] if size(part.node) > 1 and self.is_known(part, model)
         ]:
-            stated = [pair for pair in self.stated[model] if pair[1].keys().isdisjoint(tree.names(part.node))]
-            stated = [pair for pair in stated if part.name not in pair[1]]
+            stated = [
+                (at, own)
+                for at, own in self.stated[model]
+                if part.name not in own and (own.keys().isdisjoint(tree.names(part.node)) or _equates(at, own, part))
+            ]
             stated.sort(key=lambda pair: (self._remoteness(pair[0], part), len(pair[1])))
             distinct = {worded(hypothesis): hypothesis for _, hypothesis in stated}
             own, births = list(distinct.values())[:_MOST_HYPOTHESES], self.births[model]
@@ -357,3 +360,8 @@ def _is_rewritten(formula: Formula, side: int) -> bool:
 
 def _rate(total: Node, sample: Sample) -> Node:
     return tree.substitute(total, sample.equations)
+
+
+def _equates(sentence: int, hypothesis: Hypothesis, part: Part) -> bool:
+    """Whether the formula's sentence, or the one before it, makes parameters equal."""
+    return 0 <= part.formula.sentence - sentence <= 1 and all(isinstance(v, tree.Name) for v in hypothesis.values())

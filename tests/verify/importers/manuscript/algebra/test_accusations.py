@@ -46,6 +46,26 @@ def test_one_abbreviation_for_another_is_an_erratum(tmp_path):
     assert check(tmp_path, SEIR + "\n".join(lines)).errata == [[FIRST + 3]]
 
 
+@pytest.mark.parametrize("rate", ["k_1", r"(\sigma + \mu)"])
+def test_two_rates_that_are_said_to_be_equal_may_stand_for_each_other(tmp_path, rate):
+    lines = [
+        r"Let $k_1 = \sigma + \mu$.",
+        rf"For $\sigma = \gamma$, the endemic equilibrium has $E^* = \frac{{{rate} I^*}}{{\sigma}}$.",
+    ]
+    checked = check(tmp_path, SEIR + "\n".join(lines))
+    assert checked.errata == [] and checked.confirmed(FIRST + 1)
+
+
+def test_a_name_that_is_defined_again_in_words_is_queried(tmp_path):
+    lines = [
+        r"Let $k_1 = \sigma + \mu$.",
+        r"In what follows $k_1$ denotes the rate of leaving the infectious class.",
+        r"At the endemic equilibrium $E^* = \frac{k_1 I^*}{\sigma}$.",
+    ]
+    checked = check(tmp_path, SEIR + "\n".join(lines))
+    assert (checked.errata, checked.queries) == ([], [[FIRST + 2]])
+
+
 def test_a_slip_in_the_model_is_not_laid_on_the_formulas_that_are_right(tmp_path):
     J = matrix(r"-\beta I - \mu & -\beta S & 0", r"\beta I & \beta S - \gamma - \mu & 0", r"0 & \gamma & -\mu")
     lines = [
