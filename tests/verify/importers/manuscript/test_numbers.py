@@ -157,6 +157,7 @@ NUMBERS = [
      "beta=0.002 ?", "endemic: I=60 | base"]),
     (TABLE + table("Table 2. Runs.", "Case | $R_0$", r"$\beta = 0.002$, $\delta = \gamma$ | 4.76", r"$\beta = 0.004$ "
      r"| 16.0"), ["R0: 4.76 | beta=0.002 ?", "R0: 16.0 | beta=0.004"]),
+    (VALUES + "Then, with every patient surviving, $R_0 = 4.545$.", ["R0: 4.545 | base ?"]),  # δ = 0
     (VALUES + "Doubling the contacts gives $R_0 = 8.0$.", ["R0: 8.0 | base ?"]),
     (VALUES + "Then $R_0 = 4.0$. In the second run $R_0 = 0.7$.", ["R0: 4.0 | base", "R0: 0.7 | base ?"]),
     (TABLE + table("Table 2. Sensitivity indices.", "Parameter | Index", r"$\gamma$ | −16.0", r"$\delta$ "
@@ -193,6 +194,12 @@ def test_a_value_that_was_not_read_is_never_called_missing(tmp_path):
     draft = read(tmp_path, TABLE.replace("| 0.001 |", "| 0.001–0.002 |") + "With these values $R_0 = 4.0$.")
     assert not draft.claims
     assert reasons(draft) == ["the value of `beta` is left out: it is a range", "no value was found for `beta`"]
+
+
+def test_a_rate_that_is_given_as_a_period_is_never_called_missing(tmp_path):
+    values = VALUES.replace(r"$\gamma = 0.2$", "an infectious period of 5 days")
+    draft = read(tmp_path, values + "Then $R_0 = 4.0$.")
+    assert (draft.claims, reasons(draft)) == ([], ["no value was found for `gamma`"])
 
 
 def test_absurd_numbers_never_crash(tmp_path):

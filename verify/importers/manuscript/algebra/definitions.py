@@ -18,6 +18,12 @@ from verify.importers.manuscript.text import Formula, Text
 EQUALS = ("=", ":=")
 _FUNCTION = re.compile(r"L[iy]apun|\bfunction", re.IGNORECASE)
 _ONLY_IF = re.compile(r"⟧ if and only if\b")
+IN_PASSING = re.compile(
+    r"\b(?:(?:some|other|many|several) (?:authors|papers|studies)|(?:may|might) (?:expect|think|guess)|tempting"
+    r"|na[iï]vely|to (?:leading|first|lowest) order|negligibl[ey])\b",
+    re.IGNORECASE,
+)
+"""A formula after such words is not offered as the paper's own."""
 _GOES_ON = re.compile(r"\W*(?:where|here|with|in which)\b", re.IGNORECASE)
 
 
@@ -180,6 +186,13 @@ class Definitions:
         """For a use in that formula and sentence: a "where" clause, then earlier ones, then later ones."""
         return self._ranked(name, index, sentence) if self.of(name) else []
 
+    def _is_rival_in_passing(self, definition: Definition) -> bool:
+        """Whether it is only mentioned, and the name has had a formula before."""
+        formula = definition.formula
+        lead = self._text.sentences[formula.sentence].words.partition(f"⟦{formula.index}⟧")[0]
+        earlier = (own for own in self.of(definition.name) if own.formula.index < formula.index and not own.is_number)
+        return bool(IN_PASSING.search(lead)) and any(earlier)
+
     @memoised
     def _ranked(self, name: str, index: float, sentence: int) -> list[Definition]:
         def explains(formula: Formula) -> bool:
@@ -195,7 +208,7 @@ class Definitions:
         def is_meant(definition: Definition) -> bool:
             """A number is one value of a name, and defines it only where a formula is being explained."""
             if not definition.is_number:
-                return True
+                return definition.formula.sentence == sentence or not self._is_rival_in_passing(definition)
             plain = explains(definition.formula) and not has_decimals(definition.body)
             return plain and name != "R0" and all(other.is_number for other in self.of(name))
 

@@ -10,6 +10,7 @@ from verify.importers.manuscript.algebra import (
     equalities,
 )
 from verify.importers.manuscript.algebra.context import Part
+from verify.importers.manuscript.algebra.definitions import IN_PASSING
 from verify.importers.manuscript.algebra.excuses import restriction
 from verify.importers.manuscript.algebra.linear_algebra import ZERO
 from verify.importers.manuscript.algebra.outcomes import Outcome
@@ -65,7 +66,7 @@ class Doubts:
         driving = set(view.names.reached(*(own for s, own in model.equations.items() if s not in view.sample.counters)))
         if not outcome.is_sure:
             return
-        if _QUOTED.search(part.words(1)):
+        if _QUOTED.search(part.words(1)) or IN_PASSING.search(part.lead(0)):
             outcome.doubt("The words before it suggest that it is not offered as true of this model.")
         elif finding.kind in _AT_A_POINT and finding.place == DISEASE_FREE and self._may_be_elsewhere(part, outcome):
             outcome.doubt("The model has several equilibria without infection. Is this about another of them?")

@@ -16,7 +16,7 @@ from verify.importers.manuscript.algebra.accusations import Accusations
 from verify.importers.manuscript.algebra.balance import imbalance, restored_flow
 from verify.importers.manuscript.algebra.claims import Writer
 from verify.importers.manuscript.algebra.context import Finding, View
-from verify.importers.manuscript.algebra.definitions import Definition, size
+from verify.importers.manuscript.algebra.definitions import Definition, is_list, size
 from verify.importers.manuscript.algebra.derived import Derived
 from verify.importers.manuscript.algebra.doubts import PAIRED
 from verify.importers.manuscript.algebra.equalities import has_call
@@ -25,10 +25,11 @@ from verify.importers.manuscript.algebra.mends import better_models
 from verify.importers.manuscript.algebra.outcomes import Outcome
 from verify.importers.manuscript.algebra.outline import Outline, akin
 from verify.importers.manuscript.algebra.resolver import Position, Reading
-from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC
+from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE
 from verify.importers.manuscript.algebra.search import Search
 from verify.importers.manuscript.algebra.shares import assume_shares
 from verify.importers.manuscript.algebra.special_cases import worded
+from verify.importers.manuscript.algebra.values import same
 from verify.importers.manuscript.glossary import Resolved
 from verify.importers.manuscript.ledger import Ledger
 from verify.importers.manuscript.model import Model
@@ -37,6 +38,7 @@ from verify.provenance import Status
 
 _SAMPLED = "It holds at the values that were sampled, so it may rest on a condition that was not read."
 _UNPROVED = "Nothing else bears out the formula of `{}`, so the slip may be in that."
+_RIVALLED = "The paper has more than one formula for `{}`."
 _CARRIED = "it fails through another formula that was found wrong"
 _WORKED_OUT = 5
 """The number of symbols from which a definition is a result in its own right, and no mere abbreviation."""
@@ -183,11 +185,24 @@ class Algebra:
             return Resolved(node, None, frozenset({error.cause}))
         doubts = [f"The formula of `{name}` is itself in doubt." for name in sorted(self._queried(reading))]
         doubts += [f"`{name}` is for a special case." for name in sorted(self._of_special_cases(reading, model))]
+        doubts += [_RIVALLED.format(own.name) for own in reading.used if self._has_rival(own, view)]
         open_ = [own for own in reading.used if _is_result_of_its_own(own, view) and not self._is_sound(own)]
         doubts += [_UNPROVED.format(own.name) for own in open_ if view.names.marked(own.name)]
         doubts += [PAIRED.format(own.name) for own in reading.used if own.is_paired]
         unproved = next((_UNPROVED.format(own.name) for own in open_), "")
         return Resolved(lowered, place, doubt=next(iter(doubts), ""), unproved=unproved)
+
+    def _has_rival(self, own: Definition, view: View) -> bool:
+        """Whether nothing bears it out, and its name had another value earlier in the same model."""
+        if self._is_sound(own) or own.name in view.names.own:
+            return False
+        model = self.outline.last(own.formula.sentence)
+        return any(
+            _differ(own, other, view)
+            for other in view.names.definitions.of(own.name)
+            if other.formula.index < own.formula.index and self.outline.last(other.formula.sentence) is model
+            if not (other.is_number or is_list(other.body))
+        )
 
     def _is_sound(self, definition: Definition) -> bool:
         """Or has a claim of its own, as the formulas of a long calculation do."""
@@ -266,6 +281,14 @@ class Algebra:
         if name not in proved and (name not in view.names.thresholds or proved):
             return False
         return not self.resolve(Name(name), sentence, model).unknown
+
+
+def _differ(one: Definition, other: Definition, view: View) -> bool:
+    try:
+        both = [view.names.readings([d.body], Position(d.formula.index, d.formula.sentence))[0] for d in (one, other)]
+        return not any(own.unknown for own in both) and not same(*(view.sample.at(FREE)(own.node) for own in both))
+    except FormulaError:
+        return False
 
 
 def _signs(finding: Finding) -> str:

@@ -13,7 +13,7 @@ from verify.importers.document import Role
 from verify.importers.manuscript.estimates import definitions_of
 from verify.importers.manuscript.model import Model
 from verify.importers.manuscript.numbers.checks import Check
-from verify.importers.manuscript.numbers.mentions import Passage, Printed, orders_of
+from verify.importers.manuscript.numbers.mentions import Passage, Printed, nearby, orders_of
 from verify.importers.manuscript.numbers.scenarios import GUESSED, Scenarios
 from verify.importers.manuscript.numbers.settings import Setting
 from verify.provenance import Status
@@ -29,10 +29,14 @@ _TIED = re.compile(
     re.IGNORECASE,
 )
 _VAGUE = re.compile(
-    r"\b(?:increas|decreas|reduc|doubl|halv|var[yi]|rais|lower|without|absence|optimal|estimat|mean\b|median|average"
+    r"\b(?:increas|decreas|reduc|doubl|halv|var[yi]|rais|lower|without|no\b|absence|optimal|estimat|mean\b|median|average"
     r"|rang|between|initially|start|confidence|interven|lockdown|would|report|control\w* (?!reproduc))\w*",
     re.IGNORECASE,
 )
+_DURATION = re.compile(
+    r"\b(?:period|duration|life ?(?:span|time|expectancy)|stay)\b[^,;]{0,30}(?:\d|⟧) ?(?:day|week|month|year)"
+)
+"""It may give a rate that is then taken to be missing."""
 _FAR_OFF = "It is so far off that its symbol may mean something else here."
 _CITATION = re.compile(r"\[[^\]]*\]|et al")
 _SPECTRAL = ("eigenvalues", "complex_eigenvalue", "jacobian", "characteristic_polynomial")
@@ -92,7 +96,8 @@ def obstacle(result: Result, results: Sequence[Result], scenarios: Scenarios) ->
         return Status.UNREAD, "its values are in several units of time, and how they were converted is not known"
     missing = setting.systems[0].missing(result.check.needs)
     mentioned = any(name in other.given for name in missing for other in scenarios.passages)
-    overlooked = mentioned or setting.root.strays or not scenarios.text.document.exact
+    in_words = _DURATION.search(setting.root.sentence.words)
+    overlooked = mentioned or in_words or setting.root.strays or not scenarios.text.document.exact
     few = len(missing) <= min(_MOST_MISSING, len(model.parameters) // 4) and set(missing) <= set(model.parameters)
     if missing and (overlooked or not few or not tied):
         return Status.UNREAD, f"no value was found for {', '.join(f'`{name}`' for name in missing[:6])}"
@@ -137,7 +142,14 @@ def doubts(result: Result, results: Sequence[Result], scenarios: Scenarios) -> I
         if miss == math.inf:
             yield "It may be about other values."
     words = re.sub(r"estimat\w*", "", passage.words) if _TIED.search(passage.words) else passage.words
-    if (vague := _VAGUE.search(words)) and not passage.values and check.kind != "sensitivity":
+    if printed.sentence.block.role is Role.CAPTION:
+        caption = (one for one in nearby(scenarios.text, printed.sentence)[1:] if one.block == printed.sentence.block)
+        words = " ".join([words, *(one.words for one in caption)])
+    if (
+        (vague := _VAGUE.search(words))
+        and passage.values.keys() <= orders_of(result.model)
+        and check.kind != "sensitivity"
+    ):
         yield f'Its sentence has "{vague[0].strip()}", so other values may be meant.'
     if passage.values and passage.values.keys() <= orders_of(result.model) and check.kind == "value":
         used = reached([*check.needs, *result.model.equations.values()], definitions_of(result.model))
@@ -152,6 +164,9 @@ def doubts(result: Result, results: Sequence[Result], scenarios: Scenarios) -> I
     for shown, system in setting.as_reciprocals() if miss else ():
         if not check.miss(system):
             yield f"It holds if {shown}."
+    for name, system in setting.with_one_at_zero() if miss and check.kind == "value" else ():
+        if not check.miss(system):
+            yield f"It holds if `{name}` = 0. Is that case meant?"
     if setting.root.fitted and (miss or 0) < _FITTED_CLOSE:
         yield "Its values were fitted, and may be printed with fewer digits than were used."
     if any(one.fault for one in setting.given.values()):

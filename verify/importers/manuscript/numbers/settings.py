@@ -60,6 +60,11 @@ class Setting:
         if len(every) > 1:
             yield "rates such as 0.14 stand for fractions such as 1/7", System(self.model, {**values, **every})
 
+    def with_one_at_zero(self) -> Iterator[tuple[str, System]]:
+        values = self.systems[0].values
+        rates = (name for name in self.model.parameters if values.get(name))
+        return ((name, System(self.model, {**values, name: 0.0})) for name in rates)
+
     def converted(self) -> Iterator[Setting]:
         """If its rates are in several units of time: with all of them in each one of those."""
         for unit in self.units if len(self.units) > 1 else ():

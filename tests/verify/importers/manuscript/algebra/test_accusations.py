@@ -66,6 +66,31 @@ def test_a_name_that_is_defined_again_in_words_is_queried(tmp_path):
     assert (checked.errata, checked.queries) == ([], [[FIRST + 2]])
 
 
+VALUES = r"We take $\Lambda = 20$, $\beta = 0.001$, $\gamma = 0.2$ and $\mu = 0.02$. "
+
+
+def test_a_formula_in_passing_is_not_accused(tmp_path):
+    formula = r" $R_0 = \frac{\beta\Lambda}{\mu\gamma(\gamma + \mu)}$."
+    assert check(tmp_path, SIR + "The reproduction number is" + formula).errata == [[FIRST]]
+    assert check(tmp_path, SIR + "A reader may expect the reproduction number to be" + formula).errata == []
+
+
+@pytest.mark.parametrize(("lead", "is_meant"), [("To leading order", False), ("Deaths are rare, and we write", True)])
+def test_a_number_is_not_refuted_by_a_second_formula_for_its_name(tmp_path, lead, is_meant):
+    lines = [rf"Let $p_c = \frac{{\gamma + \mu}}{{\mu}}$. {lead} $p_c = \gamma/\mu$.", VALUES + "Then $p_c = 11.0$."]
+    checked = check(tmp_path, SIR + "\n".join(lines))
+    assert checked.errata == []
+    assert [FIRST + 1] in checked.queries if is_meant else checked.confirmed(FIRST + 1)
+
+
+def test_a_caption_may_change_a_value_in_its_first_sentence(tmp_path):
+    def caption(first):
+        figure = rf"\begin{{figure}}\caption{{{first} With these values $R_0 = 8.33$.}}\end{{figure}}"
+        return check(tmp_path, SIR + NUMBER + r"$R_0 = \frac{\beta\Lambda}{\mu(\gamma + \mu)}$. " + VALUES + figure)
+
+    assert (caption("The outbreak.").errata, caption("Recovery is halved.").errata) == ([[FIRST]], [])
+
+
 def test_a_slip_in_the_model_is_not_laid_on_the_formulas_that_are_right(tmp_path):
     J = matrix(r"-\beta I - \mu & -\beta S & 0", r"\beta I & \beta S - \gamma - \mu & 0", r"0 & \gamma & -\mu")
     lines = [
