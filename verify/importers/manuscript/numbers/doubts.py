@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from verify.digits import Digits
 from verify.formulas import to_text
 from verify.formulas.tree import reached
 from verify.importers.document import Role
@@ -164,7 +165,9 @@ def doubts(result: Result, results: Sequence[Result], scenarios: Scenarios) -> I
     for shown, system in setting.as_reciprocals() if miss else ():
         if not check.miss(system):
             yield f"It holds if {shown}."
-    for name, system in setting.with_one_at_zero() if miss and check.kind == "value" else ():
+    # With fewer digits, one of the many rates would fit by chance.
+    is_telling = sum(digits.significant for number in check.numbers if (digits := Digits.of(number))) >= 3
+    for name, system in setting.with_one_at_zero() if miss and check.kind == "value" and is_telling else ():
         if not check.miss(system):
             yield f"It holds if `{name}` = 0. Is that case meant?"
     if setting.root.fitted and (miss or 0) < _FITTED_CLOSE:
