@@ -13,6 +13,7 @@ from verify.formulas.tree import And, Call, Comparison, Name, Node, Number
 from verify.importers.drafts import DraftModel, Entry
 from verify.importers.manuscript.algebra.context import Finding, View
 from verify.importers.manuscript.algebra.equalities import is_linear
+from verify.importers.manuscript.algebra.parameters import orders
 from verify.importers.manuscript.algebra.samples import DISEASE_FREE, ENDEMIC, FREE, UNINFECTED, picks_of
 from verify.importers.manuscript.algebra.spectra import VARIABLE
 from verify.importers.manuscript.ledger import Ledger
@@ -134,6 +135,7 @@ class Writer:
         if any(key) and key not in self._variants:
             draft, bounds = self.model.draft, self.view.sample.bounds
             ranges = {name: Entry("[0, 1]" if bounds.get(name, (0, None))[1] else "[0, inf)") for name in sorted(ends)}
+            ranges |= {name: Entry("(0, 1]") for name in ranges if name in orders(self.model)}
             name = f"{draft.name}-limit{len(self._variants) + 1}"
             keys = {"variant_of": Entry(draft.name)}
             keys |= {"disease_free": Entry(dict(disease_free))} if disease_free else {}
