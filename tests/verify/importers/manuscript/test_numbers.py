@@ -147,6 +147,7 @@ NUMBERS = [
      "700)"), [f"{POINT} | base", "endemic: S=125, I=70, R=700 | beta=0.002"]),
     (TABLE + table("Table 2. Sensitivity indices.", "Parameter | Sign", r"$\beta$ | +ve", r"$\gamma$ | -ve"), ["relation: diff(R0, beta) > 0 | base", "relation: diff(R0, gamma) < 0 | base"]),
     (VALUES + "At $E^*$ the eigenvalues are $\\lambda_1 = -0.02$ and $\\lambda_{2,3} = -0.04 \\pm 0.1158i$.", ["endemic: [-0.02] | base", "endemic: real=-0.04, imaginary=0.1158 | base"]),
+    (table("Table 1.", "Parameter | Fitted | Index", r"$\Lambda$ | 20 | 1", r"$\beta$ | 0.001 | 1", r"$\gamma$ | 0.2 | -0.8", r"$\delta$ | 0.03 |", r"$\mu$ | 0.02 |"), ["Lambda: 1 | always", "beta: 1 | always", "gamma: -0.8 | base"]),
     (TABLE + "Raising $\\beta$ by 10% raises $R_0$ by 10%.", []),
     (TABLE + "Vaccination lowers $R_0$ by about 15.3%.", []),
     # Where the values meant are in doubt.

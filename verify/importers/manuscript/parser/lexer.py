@@ -16,6 +16,7 @@ _NEXT = re.compile(
     r"(?P<blank>\s+)|(?P<letter>[A-Za-z])|(?P<digit>[0-9])"
     r"|\\(?P<edge>begin|end)\s*\{(?P<environment>[^{}]*)\}"
     r"|(?P<row>\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\(?:cr|newline)(?![A-Za-z]))"
+    r"|(?:\\left)?(?:\\langle\s*|⟨)(?P<mean>[A-Za-z])\s*(?:\\right)?(?:\\rangle|⟩)"
     r"|(?P<skip>\\(?:[hm]skip|m?kern|raise|lower)\s*-?[\d.]+\s*[a-z]{2})"
     r"|\\(?P<command>[A-Za-z]+\*?(?<=operatorname\*)|(?:[hv]space|tag)\*|[A-Za-z]+|.)"
     r"|(?P<pair><=|>=|:=|=:|==|!=|<<|>>|\|\||\.\.\.+|\{,\}|\{\.\})|(?P<other>.)",
@@ -104,6 +105,9 @@ def scan(text: str, start: int, end: int) -> list[Token]:
                 place += 1
             small = [t for i in range(first, place) for t in _character(unicodedata.normalize("NFKC", text[i]), i)]
             levels[-1] += [Token("sign", mark, first, first), Token("group", "{", first, place, inside=small)]
+        elif kind == "mean":  # ⟨k⟩, the mean degree of a network
+            inside = _plain("letter", spelling, *found.span("mean"))
+            levels[-1].append(Token("accent", kind, first, place, gap, inside=inside))
         elif (letter := _MISTAKEN.get(spelling)) and _is_mistaken(letter, text, place):
             levels[-1].append(Token("letter", letter, first, place, gap))
         else:
