@@ -100,7 +100,25 @@ def _oddities(model: PrintedModel) -> tuple[int, int]:
             count += min(2, sum(number > 0 for number in numbers))
         elif sum(numbers) < 0:  # a loss that is no plain death, or a flow that leaves twice
             count += sum(factor in model.equations for factor in term.factors) != 1 or max(numbers) > 0
-    return count, length
+    return count + _spared(model), length
+
+
+def _spared(model: PrintedModel) -> int:
+    """How often one class of a population lacks a death that all its other classes have, two of them at least."""
+    terms = {state: _terms(rate, model) for state, rate in model.equations.items()}
+    losses = {state: {term.factors for term in own if term.number < 0} for state, own in terms.items()}
+    groups = {state: {state} for state in terms}
+    for state, own in terms.items():
+        gains = {term.factors for term in own if term.number > 0}
+        joined = groups[state].union(*(groups[other] for other in terms if gains & losses[other]))
+        groups.update(dict.fromkeys(joined, joined))
+    count = 0
+    for group in {frozenset(state for state in group if losses[state]) for group in groups.values()}:
+        rates = Counter(
+            loss[loss[0] == state] for state in group for loss in losses[state] if len(loss) == 2 and state in loss
+        )
+        count += len(group) > 2 and any(n == len(group) - 1 and rate not in terms for rate, n in rates.items())
+    return count
 
 
 def _heirs(paper: Paper, site: Site) -> Iterator[str]:
