@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -40,6 +41,9 @@ _SAMPLED = "It holds at the values that were sampled, so it may rest on a condit
 _UNPROVED = "Nothing else bears out the formula of `{}`, so the slip may be in that."
 _RIVALLED = "The paper has more than one formula for `{}`."
 _CARRIED = "it fails through another formula that was found wrong"
+_ABSORBED = re.compile(r"\babsorb\w* ⟦\d+⟧ in|⟧ (?:is|are|be) absorbed in")
+_SOON = 4
+"""Sentences, within which the system in the new letters would be printed."""
 _WORKED_OUT = 5
 """The number of symbols from which a definition is a result in its own right, and no mere abbreviation."""
 
@@ -49,6 +53,7 @@ class Algebra:
 
     def __init__(self, ledger: Ledger, models: Sequence[Model]) -> None:
         self.ledger, self.outline = ledger, Outline(ledger, models)
+        self._doubt_absorbed_rates()
         derived = {model: Derived(model) for model in models}
         shares = {model: assume_shares(model, ledger.text) for model in models}
         self.search = Search(ledger, self.outline, derived, shares)
@@ -65,6 +70,12 @@ class Algebra:
             Accusations(self.search).make()
         self.views = self.search.views
         self._writers = {model: Writer(view, ledger) for model, view in self.views.items()}
+
+    def _doubt_absorbed_rates(self) -> None:
+        """After "we absorb μ into γ", the letters of the last model mean something else."""
+        for sentence in (one for one in self.ledger.text.sentences if _ABSORBED.search(one.words)):
+            if (model := self.outline.last(sentence.index)) and model is self.outline.last(sentence.index + _SOON):
+                model.doubt = model.doubt or "The text absorbs one of its symbols into another, which was not followed."
 
     def enter(self) -> None:
         """Draft the claims, for the formulas that nothing else has checked."""
@@ -178,6 +189,8 @@ class Algebra:
                 return Resolved(node, None, reading.unknown or frozenset({"a matrix or list"}))
             if wrong := self._wrong(reading):
                 return Resolved(node, None, frozenset(f"{name}, whose formula is in doubt" for name in wrong))
+            if misread := _vanishing_numbers(reading, view):
+                return Resolved(node, None, frozenset(f"{name}, whose formula was misread" for name in misread))
             if isinstance(node, And | Or | Comparison) and (special := self._of_special_cases(reading, model)):
                 return Resolved(node, None, frozenset(f"{name}, which is for a special case" for name in special))
             lowered, place = self._writers[model].lowered(_rebuilt(node, list(reading.nodes)))
@@ -281,6 +294,14 @@ class Algebra:
         if name not in proved and (name not in view.names.thresholds or proved):
             return False
         return not self.resolve(Name(name), sentence, model).unknown
+
+
+def _vanishing_numbers(reading: Reading, view: View) -> list[str]:
+    """Reproduction numbers that are 0 as read, as where a part of one has the name of a recovered class."""
+    names, point = view.names, view.sample.at(DISEASE_FREE)
+    reached = (name for name in names.reached(*reading.nodes) if name in names.origins)
+    numbers = (name for name in reached if names.origins[name].name in names.thresholds)
+    return [names.origins[name].name for name in numbers if same(point(Name(name)), 0)]
 
 
 def _differ(one: Definition, other: Definition, view: View) -> bool:

@@ -135,6 +135,11 @@ def may_be_meant(part: Part, hypothesis: Hypothesis) -> bool:
     return bool(_SIMPLIFYING.search(part.words(2))) or any(Name(name) in mentioned for name in hypothesis)
 
 
+def speaks_of_simplifying(part: Part) -> bool:
+    """Whether its own sentence does so before it."""
+    return bool(_SIMPLIFYING.search(part.lead(0)))
+
+
 def is_simplified(part: Part, hypothesis: Hypothesis) -> bool:
     """Whether the words say that something is left out. Mere mention of a rate would not do for a sum of equations."""
     return bool(neglected(part, (), hypothesis) or re.search(r"\b(?:neglect|negligib|ignor)", part.words(1), re.I))

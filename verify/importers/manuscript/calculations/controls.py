@@ -307,12 +307,20 @@ class _System(Passage):
         beside = set().union(*products)
         return [name for name in self.weights if own(name).name in beside]
 
+    def _may_be_a_weight(self, state: str) -> bool:
+        """A, B and C are the usual weights, and may be states as well."""
+        terms = self.objective.terms if isinstance(self.objective, Sum) else (self.objective,)
+        products = (set(term.factors) for term in terms if isinstance(term, Product))
+        return any({Name(state)} < factors <= set(map(Name, self.model.states)) for factors in products)
+
     def _doubt(self, printed: _Printed) -> str:
         worked = [one for one in self.printed if one.part != "final"]
         if 3 * self.agreeing(self.sign, self.backward) < len(worked):
             return NOT_ANCHORED
         if foreign := self._foreign_rates():
             return f"It has the rate `{foreign[0]}`, which the model lacks, so the controlled model was not read."
+        if printed.part == "adjoint" and self._may_be_a_weight(printed.key):
+            return f"The objective multiplies {printed.key} by another state. Is that {printed.key} a weight?"
         if self.backward and not self.model.fractional:
             return "Every adjoint equation has the sign of +∂H/∂x. Is time meant to run backward?"
         if not self.stated and printed.part in ("final", "control", "gradient"):

@@ -13,12 +13,13 @@ from verify.errors import FormulaError
 from verify.formulas import tree
 from verify.formulas.tree import Call, Comparison, Name, Node, Number, Product, Sum
 from verify.importers.manuscript.algebra import Algebra
-from verify.importers.manuscript.algebra.context import Finding, View
+from verify.importers.manuscript.algebra.context import Finding, Part, View
 from verify.importers.manuscript.algebra.definitions import Definition
 from verify.importers.manuscript.algebra.equalities import has_call
 from verify.importers.manuscript.algebra.resolver import Position, Reading
 from verify.importers.manuscript.algebra.samples import FREE
 from verify.importers.manuscript.algebra.slips import one_term_differs, slips
+from verify.importers.manuscript.algebra.special_cases import speaks_of_simplifying
 from verify.importers.manuscript.algebra.values import Point, Values
 from verify.importers.manuscript.model import Model
 from verify.importers.manuscript.text import Formula, Text
@@ -156,6 +157,8 @@ class Passage:
 
         if not (holds or doubt or is_sign) and formula.qualified:
             doubt = "It may go on beyond what was read, or hold under a condition beside it."
+        if not (holds or doubt or is_sign) and speaks_of_simplifying(Part(self.text, formula, 0)):
+            doubt = "It may be meant for a special case that is given in words."
         self._agreeing += holds
         misread = not self.text.document.exact and self.algebra.search.may_be_misread(self.model, self._agreeing)
         if misread and not (holds or doubt):

@@ -91,6 +91,44 @@ def test_a_caption_may_change_a_value_in_its_first_sentence(tmp_path):
     assert (caption("The outbreak.").errata, caption("Recovery is halved.").errata) == ([[FIRST]], [])
 
 
+def test_a_death_that_one_class_lacks_is_restored_where_a_matrix_has_it(tmp_path):
+    V = matrix(r"\sigma + \mu & 0", r"-\sigma & \gamma + \mu")
+    model = SEIR.replace(r"(\sigma + \mu) E", r"\sigma E")
+    assert check(tmp_path, model + f"The matrix of transitions is $V = {V}$.").errata == [[2]]
+    assert check(tmp_path, model + "It is a simple model.").errata == []
+
+
+def test_a_reproduction_number_that_is_read_as_zero_refutes_no_theorem(tmp_path):
+    lines = [
+        NUMBER + r"$R_0 = \sqrt{R B}$, where $R = m\Lambda/\mu$ and $B = \beta/(\gamma + \mu)$.",
+        r"If $R_0 < 1$, the disease-free equilibrium is locally asymptotically stable.",
+    ]
+    assert check(tmp_path, SIR + "\n".join(lines)).errata == []
+
+
+def test_nothing_is_accused_once_a_rate_is_absorbed_into_another(tmp_path):
+    number = NUMBER + r"$R_0 = \frac{\beta\Lambda}{\mu\gamma}$."
+    assert check(tmp_path, SIR + number).errata == [[FIRST]]
+    assert check(tmp_path, SIR + r"In the second equation we absorb $\mu$ into $\gamma$. " + number).errata == []
+
+
+def test_formulas_without_the_powers_of_the_rates_are_checked_at_order_one(tmp_path):
+    lines = [
+        r"\begin{align} {}^C D^\alpha S &= \Lambda^\alpha - \beta^\alpha SI - \mu^\alpha S, \\",
+        r"{}^C D^\alpha I &= \beta^\alpha SI - (\gamma^\alpha + \mu^\alpha) I. \end{align}",
+        r"The disease-free equilibrium is $E_0 = (\Lambda/\mu, 0)$.",
+        NUMBER + r"$R_0 = \frac{\beta\Lambda}{\mu(\gamma + \mu)}$.",
+    ]
+    checked = check(tmp_path, "\n".join(lines))
+    assert (checked.confirmed(3), checked.confirmed(4)) == ({"equilibrium"}, {"reproduction_number"})
+
+
+def test_a_mean_degree_is_a_parameter(tmp_path):
+    degree = r"\beta \langle k \rangle"
+    number = NUMBER + rf"$R_0 = \frac{{{degree} \Lambda}}{{\mu(\gamma + \mu)}}$."
+    assert check(tmp_path, SIR.replace(r"\beta", degree) + number).confirmed(FIRST) == {"reproduction_number"}
+
+
 def test_a_slip_in_the_model_is_not_laid_on_the_formulas_that_are_right(tmp_path):
     J = matrix(r"-\beta I - \mu & -\beta S & 0", r"\beta I & \beta S - \gamma - \mu & 0", r"0 & \gamma & -\mu")
     lines = [

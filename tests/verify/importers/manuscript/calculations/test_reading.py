@@ -110,3 +110,21 @@ def test_a_controlled_model_that_was_not_read_refutes_nothing(tmp_path):
     ]
     checked = check(tmp_path, SIR + "\n".join(lines))
     assert (checked.errata, checked.queries) == ([], [[FIRST + 1], [FIRST + 4]])
+
+
+def test_a_weight_with_the_name_of_a_state_refutes_no_adjoint_equation(tmp_path):
+    lines = [
+        r"We minimise $J = \int_0^T (R I + \frac{1}{2} B u^2) dt$. By Pontryagin's principle the adjoint equations are",
+        r"$$p_1' = (p_1 - p_2) \beta I + \mu p_1,$$",
+        r"$$p_2' = -R + (p_1 - p_2) \beta S + (u + \mu) p_2 - u p_3,$$",
+        r"$$p_3' = \mu p_3.$$",
+    ]
+    checked = check(tmp_path, SIR.replace(r"\gamma", "u") + "\n".join(lines))
+    assert (checked.errata, checked.queries) == ([], [[FIRST + 3]])
+
+
+def test_a_coefficient_for_a_case_that_is_named_in_words_is_queried(read):
+    old, new = "So $\\mathcal{A} > 0$", "LEAD $\\mathcal{A} = -\\frac{2 k_1^2 k_2^2}{A}$. So $\\mathcal{A} > 0$"
+    plain, limited = (read("manifold", old, new.replace("LEAD", lead)) for lead in ("Thus", "Without relapse"))
+    assert "refuted" in {verdict for verdict, _ in plain}
+    assert "refuted" not in {verdict for verdict, _ in limited}
