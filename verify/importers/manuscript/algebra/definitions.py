@@ -129,11 +129,13 @@ class Definitions:
         self._text, formulas = text, list(formulas)
         self.symbols = {name for f in formulas for side in f.sides if side.tree for name in tree.names(side.tree)}
         self._by_name: dict[str, list[Definition]] = defaultdict(list)
+        bodies: dict[Node, Node] = {}  # a definition may be repeated in every section, and is compared at each use
         for formula in formulas:
             for definition in (
                 () if formula.qualified else _definitions(formula, text.sentences[formula.sentence].words)
             ):
-                self._by_name[definition.name].append(definition)
+                body = bodies.setdefault(definition.body, definition.body)
+                self._by_name[definition.name].append(replace(definition, body=body))
         for instance in [own for definition in self for own in self._instances(definition)]:
             self._by_name[instance.name].append(instance)
         for term in [own for formula in formulas if not formula.qualified for own in self._named_terms(formula)]:

@@ -132,7 +132,7 @@ def varying(rates: Rates, text: Text) -> frozenset[str]:
     if not any("t" in term and len(term) == 2 for terms in flows(rates.equations, {}).values() for term in terms):
         timed.add("t")
     for sentence in text.sentences:
-        if timed and sentence.formulas and _CONSTANT.search(sentence.words):
+        if sentence.formulas and not timed.isdisjoint(rates.parameters) and _CONSTANT.search(sentence.words):
             nodes = [side.node for f in sentence.formulas for side in f.sides if side.node and not f.display]
             timed -= {name for node in nodes for name in names(node)} - _timed(sentence) - {"t"}
     return frozenset(timed.intersection(rates.parameters))
