@@ -125,9 +125,10 @@ class Accusations:
 
     def _suspicions(self) -> dict[Part, Outcome]:
         parts = [part for part in self.search.open_parts() if not self.search.only_closes(part)]
-        found = {part: outcome for part in parts if (outcome := self._suspicion(part))}
+        special = [pair for pair in self.search.outcomes.items() if pair[1].view.hypothesis]
+        found = {part: outcome for part in parts if (outcome := self._suspicion(part, special))}
         for part in sorted(self.search.restated, key=lambda part: part.formula.index):
-            if (outcome := self._suspicion(part)) and outcome.failure.kind != "relation":
+            if (outcome := self._suspicion(part, special)) and outcome.failure.kind != "relation":
                 found[part] = outcome
         return {
             part: outcome
@@ -164,13 +165,14 @@ class Accusations:
                     search.accept(part, Outcome(view, findings))
         return adopted
 
-    def _suspicion(self, part: Part) -> Outcome | None:
+    def _suspicion(self, part: Part, special: Sequence[tuple[Part, Outcome]]) -> Outcome | None:
+        """``special`` are the parts that hold under a hypothesis."""
         found: list[tuple[_Rank, int, View, Aside]] = []
         for model in (model for model in self.search.candidates[part] if self.search.is_known(part, model)):
             view = self.search.views[model]
             if (part.formula, part.index) in view.facts.sound and part.index == 1 and part.name:
                 return None  # a definition that other formulas bear out
-            hypotheses = self._hypotheses_in_force(part, model)
+            hypotheses = self._hypotheses_in_force(part, model, [own for own in special if own[1].model is model])
             for own in (view, *(self.search.under(model, hypothesis) for hypothesis in hypotheses)):
                 if blame := _blame(part, own, findings := Aside()):
                     found.append((*blame, own, findings))
@@ -182,9 +184,8 @@ class Accusations:
         _, index, view, findings = max(found, key=lambda own: own[0])
         return Outcome(view, found_by(index, BLAMES, part, view, findings))
 
-    def _hypotheses_in_force(self, part: Part, model: Model) -> list[Hypothesis]:
+    def _hypotheses_in_force(self, part: Part, model: Model, own: Sequence[tuple[Part, Outcome]]) -> list[Hypothesis]:
         """Those that the formulas around it were found to need."""
-        own = (pair for pair in self.search.outcomes.items() if pair[1].view.hypothesis and pair[1].model is model)
         nearest = sorted(own, key=lambda pair: abs(pair[0].formula.index - part.formula.index))
         needed = {worded(outcome.view.hypothesis): outcome.view.hypothesis for _, outcome in nearest}
         stated = (h for at, h in self.search.stated[model] if -3 <= part.formula.sentence - at <= 12)

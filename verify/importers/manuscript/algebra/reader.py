@@ -157,11 +157,8 @@ class Algebra:
         last = self.outline.last(sentence.index)
         if last is None and not self.outline.is_before_all(sentence.index):
             return []
-        near = [
-            o.model
-            for p, o in self.search.outcomes.items()
-            if abs(p.formula.sentence - sentence.index) <= 6 and o.holds
-        ]
+        outcomes = (self.search.outcomes[part] for part in self.search.decided_near(sentence.index, 6))
+        near = {outcome.model for outcome in outcomes if outcome.holds}
         ranked = [model for model in ranked if last is None or akin(model, last) or model in near or model is ranked[0]]
         ranked.sort(key=lambda model: bool(model.varying))
         if last is None:
@@ -230,9 +227,9 @@ class Algebra:
     def _wrong(self, reading: Reading) -> set[str]:
         """The names in it whose formulas were found wrong. What rests on them would only repeat that."""
         failures = [f.source for o in self.search.outcomes.values() for f in o.findings if not f.holds and not f.doubt]
-        sources = {d.name: self.ledger.text.source(d.formula.sides[d.side]) for d in reading.used}
-        sound = {side for view in self.views.values() for side in view.facts.sound}
-        return {d.name for d in reading.used if sources[d.name] in failures and (d.formula, d.side) not in sound}
+        sources = {d.name: self.ledger.text.source(d.formula.sides[d.side]) for d in reading.used if failures}
+        failed = (d for d in reading.used if sources.get(d.name) in failures)
+        return {d.name for d in failed if not any((d.formula, d.side) in v.facts.sound for v in self.views.values())}
 
     def _of_special_cases(self, reading: Reading, model: Model) -> set[str]:
         """The reproduction numbers in it that need a rate at 0. A theorem on one is not about the whole model."""

@@ -104,6 +104,9 @@ class Search:
         ]
         self.candidates = {part: self._models_of(part) for part in self.parts}
         self.parts = [part for part in self.parts if self.candidates[part]]
+        self._by_sentence: dict[int, list[Part]] = {}
+        for part in self.parts:
+            self._by_sentence.setdefault(part.formula.sentence, []).append(part)
 
     def view_of(self, model: Model, equations: Mapping[str, Node] | None) -> View:
         derived, numbers, everywhere = self.derived[model], self.thresholds, self.definitions
@@ -190,6 +193,11 @@ class Search:
     def open_parts(self) -> Iterator[Part]:
         return (part for part in self.parts if part not in self.outcomes)
 
+    def decided_near(self, sentence: int, most: int) -> Iterator[Part]:
+        """The parts with an outcome that stand no more than so many sentences away."""
+        near = (part for at in range(sentence - most, sentence + most + 1) for part in self._by_sentence.get(at, ()))
+        return filter(self.outcomes.__contains__, near)
+
     def confirm(self, views: Callable[[Part], Iterator[View]], tests: Sequence[Test] = CHECKS) -> None:
         for part in self.open_parts():
             if not self.only_closes(part):
@@ -202,7 +210,8 @@ class Search:
         """Whether it is the ``= 0`` after a polynomial, or the ``= 1`` after a threshold."""
         if not is_numeric(part.node):
             return False
-        earlier = (own for own in self.outcomes if own.formula is part.formula and own.index == part.index - 1)
+        beside = self.decided_near(part.formula.sentence, 0)
+        earlier = (own for own in beside if own.formula is part.formula and own.index == part.index - 1)
         kinds = {finding.kind for own in earlier for finding in self.outcomes[own].findings}
         return part.index > part.run.start and is_numeric(part.node) and bool(kinds - {"relation"})
 
