@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from verify.causes.sites import Edit, Site, drives, driving_names, edited, formula_at, reached
 from verify.formulas import to_text
-from verify.formulas.tree import Inverse, Name, Neg, Node, Number, Product, Sum, children
+from verify.formulas.tree import Inverse, Name, Neg, Node, Number, Product, Sum, children, names
 from verify.paper import Paper, PrintedModel
 from verify.probes.edits import Path, negated, with_part
 
@@ -100,24 +100,28 @@ def _oddities(model: PrintedModel) -> tuple[int, int]:
             count += min(2, sum(number > 0 for number in numbers))
         elif sum(numbers) < 0:  # a loss that is no plain death, or a flow that leaves twice
             count += sum(factor in model.equations for factor in term.factors) != 1 or max(numbers) > 0
-    return count + _spared(model), length
+    return count, length
 
 
 def _spared(model: PrintedModel) -> int:
-    """How often one class of a population lacks a death that all its other classes have, two of them at least."""
+    """How many populations have one class that nobody dies in, while two or more others share a death rate.
+
+    A class with births does not count, since they may be net of its deaths.
+    """
     terms = {state: _terms(rate, model) for state, rate in model.equations.items()}
     losses = {state: {term.factors for term in own if term.number < 0} for state, own in terms.items()}
-    groups = {state: {state} for state in terms}
+    deaths, groups, born = dict(losses), {state: {state} for state in terms}, set()
     for state, own in terms.items():
         gains = {term.factors for term in own if term.number > 0}
+        deaths = {other: lost - gains for other, lost in deaths.items()}
+        born |= {state} if gains.difference(*losses.values()) else set()
         joined = groups[state].union(*(groups[other] for other in terms if gains & losses[other]))
         groups.update(dict.fromkeys(joined, joined))
     count = 0
     for group in {frozenset(state for state in group if losses[state]) for group in groups.values()}:
-        rates = Counter(
-            loss[loss[0] == state] for state in group for loss in losses[state] if len(loss) == 2 and state in loss
-        )
-        count += len(group) > 2 and any(n == len(group) - 1 and rate not in terms for rate, n in rates.items())
+        rates = [{frozenset(death) - {state} for death in deaths[state]} for state in group if deaths[state]]
+        spared = [state for state in group if not deaths[state]]
+        count += len(spared) == 1 and spared[0] not in born and len(rates) > 1 and bool(set.intersection(*rates))
     return count
 
 
@@ -181,6 +185,7 @@ def testimony(paper: Paper, edit: Edit) -> Testimony:
     old, new = paper.printed_models[name], edited(paper, [edit]).printed_models[name]
     try:
         (before, length), (after, new_length) = _oddities(old), _oddities(new)
+        before += new_length > length and _spared(old) > _spared(new)
         sister = _sisters(paper, edit.site, old, new)
     except _TooLongError:
         before = after = length = new_length = sister = 0
@@ -207,9 +212,13 @@ def _sign_changes(node: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:
         yield from _sign_changes(child, (*path, index))
 
 
+def _are_complements(one: Node, other: Node) -> bool:
+    return any(rest == Sum((Number("1"), Neg(share))) for share, rest in ((one, other), (other, one)))
+
+
 def _borrowings(node: Node, theirs: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:
-    """Each name in whose place a formula of the same shape has another."""
-    if isinstance(node, Name) and isinstance(theirs, Name) and node != theirs:
+    """Each name in whose place a formula of the same shape has another, and each share where it has the rest."""
+    if (isinstance(node, Name) and isinstance(theirs, Name) and node != theirs) or _are_complements(node, theirs):
         yield path, theirs
     elif type(node) is type(theirs):
         for index, pair in enumerate(zip(children(node), children(theirs), strict=False)):
@@ -224,6 +233,6 @@ def suspects(paper: Paper, site: Site) -> Iterator[Edit]:
     known = {*model.parameters, *model.equations}
     tables: Iterator[Mapping[str, Node]] = (getattr(m, str(site.path[0])) for m in paper.printed_models.values())
     borrowed = (change for table in tables if site.name in table for change in _borrowings(formula, table[site.name]))
-    for path, part in dict.fromkeys((*_sign_changes(formula), *(c for c in borrowed if to_text(c[1]) in known))):
+    for path, part in dict.fromkeys((*_sign_changes(formula), *(c for c in borrowed if known.issuperset(names(c[1]))))):
         if testimony(paper, edit := Edit(site, with_part(formula, path, part))).weight > 0:
             yield edit

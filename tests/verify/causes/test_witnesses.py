@@ -92,6 +92,22 @@ def test_a_sister_model_is_a_witness():
         assert (erratum.target, erratum.corrected) == ("models.main.equations.R", "g*I - m*R")
 
 
+def test_a_sister_shows_a_share_that_stands_for_its_complement():
+    def model(name, share):
+        equations = (
+            'S = "L - b*S*(A + I) - m*S", E = "b*S*(A + I) - (k + m)*E", '
+            f'A = "{share}*k*E - (g + m)*A", I = "p*k*E - (d + m)*I"'
+        )
+        return (
+            f"[models.{name}]\ninfected = ['E', 'A', 'I']\nranges = {{ p = '(0, 1)' }}\nequations = {{ {equations} }}\n"
+        )
+
+    text = 'format = 1\n[paper]\nid = "shares"\n' + model("main", "p") + model("sister", "(1 - p)")
+    number = "b*L*k/(m*(k + m))*((1 - p)/(g + m) + p/(d + m))"
+    (erratum,) = errata(text, f"kind = 'existence'; when = '{number} > 1'; printed = 'one'")
+    assert (erratum.target, erratum.corrected) == ("models.main.equations.A", "(1 - p)*k*E - (g + m)*A")
+
+
 def test_both_places_are_named_where_the_evidence_is_even():
     (erratum,) = errata(SIR.replace("g*I - m*R", "g*I - h*R"), JACOBIAN)
     assert (erratum.target, erratum.corrected) == ("claims.c0", "-h")
