@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import field
 from typing import Protocol
 
@@ -30,6 +30,8 @@ class Resolved:
 
 
 class Glossary(Protocol):
+    def every_model(self) -> Sequence[Model]: ...
+
     def models(self, sentence: Sentence) -> list[Model]:
         """The models that the sentence may be about, the likeliest first. More than one means real doubt."""
 

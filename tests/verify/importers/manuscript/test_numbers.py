@@ -148,6 +148,9 @@ NUMBERS = [
     (TABLE + table("Table 2. Sensitivity indices.", "Parameter | Sign", r"$\beta$ | +ve", r"$\gamma$ | -ve"), ["relation: diff(R0, beta) > 0 | base", "relation: diff(R0, gamma) < 0 | base"]),
     (VALUES + "At $E^*$ the eigenvalues are $\\lambda_1 = -0.02$ and $\\lambda_{2,3} = -0.04 \\pm 0.1158i$.", ["endemic: [-0.02] | base", "endemic: real=-0.04, imaginary=0.1158 | base"]),
     (table("Table 1.", "Parameter | Fitted | Index", r"$\Lambda$ | 20 | 1", r"$\beta$ | 0.001 | 1", r"$\gamma$ | 0.2 | -0.8", r"$\delta$ | 0.03 |", r"$\mu$ | 0.02 |"), ["Lambda: 1 | always", "beta: 1 | always", "gamma: -0.8 | base"]),
+    (VALUES + "At $E^*$ one eigenvalue is $-0.02$. The coefficients are $a_1 = 0.1$ and $a_2 = 0.0166$.", []),
+    (TABLE + table("Table 2. At the disease-free equilibrium.", r"$\beta$ | Eigenvalues", "0.001 | -0.02, 0.75, -0.02", "0.002 | -0.02, 1.75, -0.02"),
+     ["disease-free: [-0.02, 0.75, -0.02] | base ?", "disease-free: [-0.02, 1.75, -0.02] | beta=0.002 ?"]),
     (TABLE + "Raising $\\beta$ by 10% raises $R_0$ by 10%.", []),
     (TABLE + "Vaccination lowers $R_0$ by about 15.3%.", []),
     # Where the values meant are in doubt.

@@ -55,6 +55,12 @@ class Writer:
         used |= {*self.ledger.draft.undefined, *self.reserved.values()}
         return next(name for n in count(1) if (name := f"{wanted}_{n}" if n > 1 else wanted) not in used)
 
+    def reserve(self, name: str) -> str:
+        """A spelling for a name that a claim declares, which the model will then not take."""
+        if name not in self.reserved:
+            self.reserved[name] = self.new_name(name)
+        return self.reserved[name]
+
     def define(self, wanted: str, body: Node, key: str = "") -> Name:
         if (wanted, body) not in self._written:
             name = self._written[wanted, body] = self.new_name(wanted, self.abbreviations)
@@ -99,7 +105,7 @@ class Writer:
             keys["when"] = And(tuple(when)) if when[1:] else when[0]
         at, free = self.where_taken(list(nodes_in(keys)), place, moving=kind == "jacobian")
         if "variable" in keys:
-            keys["variable"] = self.new_name(keys["variable"])
+            keys["variable"] = self.reserve(keys["variable"])
         lowering = _Lowering(
             self, at, free, keys.get("variable", ""), assumed=finding.holds or finding.has_constants or bool(picks)
         )

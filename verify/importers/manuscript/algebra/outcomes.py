@@ -106,7 +106,9 @@ def _is_elsewhere(finding: Finding, part: Part, view: View) -> bool:
     Or whether it is taken at the disease-free one, though it shows an infected state.
     """
     if finding.place == DISEASE_FREE and finding.kind in ("eigenvalues", "characteristic_polynomial"):
-        return any(name.partition("@")[0] in view.names.model.infected for name in view.names.reached(*finding.shown))
+        marked = filter(None, (view.names.marked(own.name) for own in finding.reading.used))
+        shown = [name.partition("@")[0] for name in view.names.reached(*finding.shown)]
+        return not set(view.names.model.infected).isdisjoint([*shown, *(s for s, mark in marked if mark[-1:] != "0")])
     words = part.words()
     named = {place for place, cue in ((DISEASE_FREE, WITHOUT_DISEASE), (ENDEMIC, WITH_DISEASE)) if cue.search(words)}
     placed = finding.kind in ("equilibrium", "eigenvalues", "characteristic_polynomial", "jacobian")

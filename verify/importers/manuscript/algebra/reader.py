@@ -132,11 +132,7 @@ class Algebra:
         return id
 
     def reserve(self, model: Model, name: str) -> str:
-        """A spelling for a name that a claim declares, which the model will then not take."""
-        writer = self._writers[model]
-        if name not in writer.reserved:
-            writer.reserved[name] = writer.new_name(name)
-        return writer.reserved[name]
+        return self._writers[model].reserve(name)
 
     def _bear_out(self, finding: Finding, outcome: Outcome, claimed: set[Formula]) -> None:
         """A worked-out definition is right if a formula that needs it holds. The claim is made again in its place."""
@@ -149,6 +145,9 @@ class Algebra:
                 self.claim(replace(finding, source=source, entries={}), outcome.view, [definition.formula])
 
     # The glossary
+
+    def every_model(self) -> Sequence[Model]:
+        return self.outline.models
 
     def models(self, sentence: Sentence) -> list[Model]:
         ranked = self.outline.ranked(sentence)

@@ -16,8 +16,8 @@ from verify.importers.manuscript.numbers.literals import Literal, read_literal
 from verify.importers.manuscript.numbers.mentions import entries_of
 from verify.importers.manuscript.text import Formula, Sentence, Text
 
-THRESHOLD, POINT = Name("threshold"), Name("point")
-"""The symbols of cells that name the reproduction number, or an equilibrium, in words."""
+THRESHOLD, POINT, SPECTRUM = Name("threshold"), Name("point"), Name("eigenvalues")
+"""The symbols of cells that name the reproduction number, an equilibrium or eigenvalues in words."""
 _POINT = re.compile(r"(?:[\w-]+ )?(?:equilibrium(?: point)?|steady state)$", re.IGNORECASE)
 _SIGN = re.compile(r"([-+−]) ?(?:ve)?|(pos|neg)[ia]tive", re.IGNORECASE)
 _NOTHING = Literal(None)
@@ -98,6 +98,8 @@ def _plain_symbol(text: str) -> Node | None:
     """One that was not set as a formula."""
     if _THRESHOLD.match(text) or _POINT.match(text):
         return POINT if _POINT.match(text) else THRESHOLD
+    if text.lower() == SPECTRUM.name:
+        return SPECTRUM
     found = re.fullmatch(r"(\S{1,24}?)(\(0\))?(?:\s+\(.*)?", text)
     if not found or (re.fullmatch("[A-Za-z]{3,}", found[1]) and found[1] not in GREEK):
         return None

@@ -36,7 +36,7 @@ def read_numbers(text: Text, glossary: Glossary, ledger: Ledger) -> None:
     models = list(dict.fromkeys(model for sentence in counted for model in glossary.models(sentence)))
     if not models:
         return
-    vocabulary = Vocabulary(models, text)
+    vocabulary = Vocabulary([*models, *(model for model in glossary.every_model() if model.fractional)], text)
     found = [*read_tables(text, vocabulary), *read_sentences(text, vocabulary)]
     passages = _joined(sorted(found, key=lambda passage: passage.sentence.index))
     _Reader(text, glossary, ledger, passages, Quantities(text, glossary, vocabulary)).run(models)

@@ -153,9 +153,12 @@ def doubts(result: Result, results: Sequence[Result], scenarios: Scenarios) -> I
     ):
         yield f'Its sentence has "{vague[0].strip()}", so other values may be meant.'
     if passage.values and passage.values.keys() <= orders_of(result.model) and check.kind == "value":
-        used = reached([*check.needs, *result.model.equations.values()], definitions_of(result.model))
+        used = reached([*check.needs, *[*result.model.equations.values()] * moving], definitions_of(result.model))
         if passage.values.keys().isdisjoint(used):
             yield "It is given for an order on which it does not depend, so the rates may have been raised to that."
+    foreign = sorted(passage.values.keys() - {*result.model.parameters, *orders_of(result.model)})
+    if foreign and passage is not setting.root:
+        yield f"It is given for a value of `{foreign[0]}`, which is not in the model that it was held against."
     if printed.chosen:
         yield "It may have been chosen, and the parameters adjusted to it."
     if miss is not None and any(check.rivals(other.check) for other in alike):

@@ -64,7 +64,8 @@ class Quantities:
             return list(self._index(printed, model, *index))
         if is_call(printed.value, "matrix") and len(entries_of(printed.value)) > len(model.states):
             return list(self.spectra.jacobian(printed, model))
-        if self.spectra.is_eigenvalue(printed, model):
+        is_coefficient = any(re.fullmatch(r"[a-c]\d", name) for node in printed.subjects for name in names(node))
+        if not is_coefficient and self.spectra.is_eigenvalue(printed, model):
             return list(self.spectra.eigenvalues(printed, model))
         return list((self._point if isinstance(printed.value, Call) else self._scalar)(printed, model))
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from verify.formulas.tree import Name, Node, Power, Product, names
 from verify.importers.document import Block, Table
-from verify.importers.manuscript.numbers.cells import POINT, THRESHOLD, Cell, Grid, grid_of
+from verify.importers.manuscript.numbers.cells import POINT, SPECTRUM, THRESHOLD, Cell, Grid, grid_of
 from verify.importers.manuscript.numbers.literals import Literal, plain, scale_in, scaled, time_unit
 from verify.importers.manuscript.numbers.mentions import (
     Given,
@@ -162,7 +162,7 @@ class _Reader:
         elif all(targets):
             unit = time_unit(" ".join(other.text for other in row if len(other.text) < _SHORT))
             gather(self._given(list(filter(None, targets)), cell, node, unit), passage)
-        elif node and subject in (THRESHOLD, POINT):
+        elif node and subject in (THRESHOLD, POINT, SPECTRUM):
             passage.printed.append(Printed((), node, cell.sentence, cell.sentence, role=names(subject)[0]))
         elif inverted(subject):
             self.strays = True

@@ -123,6 +123,34 @@ def test_formulas_without_the_powers_of_the_rates_are_checked_at_order_one(tmp_p
     assert (checked.confirmed(3), checked.confirmed(4)) == ({"equilibrium"}, {"reproduction_number"})
 
 
+def test_a_number_for_an_order_is_not_refuted_by_a_formula_without_it(tmp_path):
+    lines = [
+        r"Its fractional form is \begin{align} D^\alpha S &= \Lambda^\alpha - \beta^\alpha SI - \mu^\alpha S, \\",
+        r"D^\alpha I &= \beta^\alpha SI - (\gamma^\alpha + \mu^\alpha) I, \\",
+        r"D^\alpha R &= \gamma^\alpha I - \mu^\alpha R. \end{align}",
+        NUMBER + r"$R_0 = \frac{\beta\Lambda}{\mu(\gamma + \mu)}$. " + VALUES,
+        r"For $\alpha = 0.8$ we find $R_0 = 3.128$.",  # 1/(0.2^0.8 + 0.02^0.8)
+    ]
+    assert check(tmp_path, SIR + "\n".join(lines)).errata == []
+
+
+def test_a_polynomial_in_the_endemic_level_is_not_held_against_the_disease_free_point(tmp_path):
+    lines = [
+        r"There $I^* = \frac{\Lambda}{\mu} - \frac{\gamma + \mu}{\beta}$.",
+        r"The characteristic equation is $(z + \mu)^2 (z + \beta I^*) = 0$.",
+    ]
+    assert [FIRST + 1] not in check(tmp_path, SIR + "\n".join(lines)).errata
+
+
+def test_a_variable_keeps_its_name_beside_a_later_definition(tmp_path):
+    lines = [
+        r"The characteristic equation is $(z + \mu)^2 (z + \gamma + \mu - \beta\Lambda/\mu) = 0$.",
+        r"Now let $z = \gamma + \mu$. At the endemic equilibrium $S^* = z/\beta$.",
+    ]
+    checked = check(tmp_path, SIR + "\n".join(lines))
+    assert (checked.confirmed(FIRST), checked.confirmed(FIRST + 1)) == ({"characteristic_polynomial"}, {"equilibrium"})
+
+
 def test_a_mean_degree_is_a_parameter(tmp_path):
     degree = r"\beta \langle k \rangle"
     number = NUMBER + rf"$R_0 = \frac{{{degree} \Lambda}}{{\mu(\gamma + \mu)}}$."
