@@ -29,7 +29,7 @@ from benchmarks.generated.manuscripts import EDITS, MODELS, edited, manuscript
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE = "cad12fc"
 PACKAGES = ("symbolic", "numeric", "verify")
-ROUNDS = 3
+ROUNDS = 7
 SHORT, LONG = manuscript(MODELS[6:7]), manuscript(MODELS[:7])
 """Pdflatex sets them on 4 and on 21 pages."""
 
