@@ -24,6 +24,7 @@ IN_PASSING = re.compile(
     re.IGNORECASE,
 )
 """A formula after such words is not offered as the paper's own."""
+_ADOPTED = re.compile(r"\b(?:we|let)\b(?! (?:may|might))", re.IGNORECASE)
 _GOES_ON = re.compile(r"\W*(?:where|here|with|in which)\b", re.IGNORECASE)
 
 
@@ -193,7 +194,7 @@ class Definitions:
         formula = definition.formula
         lead = self._text.sentences[formula.sentence].words.partition(f"⟦{formula.index}⟧")[0]
         earlier = (own for own in self.of(definition.name) if own.formula.index < formula.index and not own.is_number)
-        return bool(IN_PASSING.search(lead)) and any(earlier)
+        return bool(IN_PASSING.search(lead)) and not _ADOPTED.search(lead) and any(earlier)
 
     @memoised
     def _ranked(self, name: str, index: float, sentence: int) -> list[Definition]:

@@ -45,6 +45,7 @@ _IN_WORDS = re.compile(
     r"(?! (?:of|where|when|that)? ?⟦)"
     r"|\bwould\b|\bclassical|\bfractions|\bproportions|scal(?:ed|ing)\b"
     r"|\b(?:simple|standard|original|their) (?:\w+ )?model|\b[Ff]or (?:the|an?) (?:\w+ )?S[A-Z]{2,5}\b"
+    r"|\b[Tt]he model (?:of|in|by) (?!Section|Fig|Eq|Table)(?:[A-Z][a-z]|\[)"
     r"|(?:\]|et al\.?)\s+(?:\w+ )?(?:obtain|report|found|show|deriv|gave|state)"
 )
 """Hypotheses and attributions that no formula spells out."""

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import product
 
 from verify.formulas import tree
-from verify.formulas.tree import Name, Neg, Node, Product, Sum
+from verify.formulas.tree import Node
 from verify.importers.manuscript.algebra.balance import imbalance
 from verify.importers.manuscript.algebra.context import Part, View
 from verify.importers.manuscript.algebra.definitions import size
@@ -20,7 +19,7 @@ from verify.importers.manuscript.algebra.special_cases import (
 )
 from verify.importers.manuscript.memory import recalled
 from verify.importers.manuscript.model import Model
-from verify.importers.manuscript.systems.flows import expanded_rates, flows, populations
+from verify.importers.manuscript.systems.flows import flows
 
 
 def better_models(search: Search) -> dict[Model, Mapping[str, Node]]:
@@ -53,8 +52,7 @@ def _is_bound(part: Part) -> bool:
 
 @recalled
 def _likelier_equations(view: View) -> list[Mapping[str, Node]]:
-    model = view.names.model
-    return [*mended_equations(view), *_with_a_subscript_changed(model), *_with_a_death_restored(model)]
+    return [*mended_equations(view), *_with_a_subscript_changed(view.names.model)]
 
 
 def _stem(name: str) -> str:
@@ -69,13 +67,3 @@ def _with_a_subscript_changed(model: Model) -> Iterator[Mapping[str, Node]]:
             for changed in with_one_name_changed(rate, [name for name in model.parameters if _stem(name) == stem]):
                 if flows(model.equations | {state: changed}, model.definitions).keys() > before:
                     yield {state: changed}
-
-
-def _with_a_death_restored(model: Model) -> Iterator[Mapping[str, Node]]:
-    """The one class of a population that lacks a loss which all its other classes have, two of them at least."""
-    rates = expanded_rates(model.equations, model.definitions)
-    for group, name in product(populations(model.equations, model.definitions), model.parameters):
-        lacking = [state for state in group if rates[state].get(tuple(sorted((name, state)))) != -1]
-        if len(lacking) == 1 and len(group) > 2 and min(rates[lacking[0]].values(), default=0) < 0:
-            loss = Neg(Product((Name(name), Name(lacking[0]))))
-            yield {lacking[0]: Sum((model.equations[lacking[0]], loss))}

@@ -372,5 +372,5 @@ def _rate(total: Node, sample: Sample) -> Node:
 
 
 def _equates(sentence: int, hypothesis: Hypothesis, part: Part) -> bool:
-    """Whether the formula's sentence, or the one before it, makes parameters equal."""
-    return 0 <= part.formula.sentence - sentence <= 1 and all(isinstance(v, tree.Name) for v in hypothesis.values())
+    """Whether the formula's own sentence makes parameters equal."""
+    return part.formula.sentence == sentence and all(isinstance(v, tree.Name) for v in hypothesis.values())

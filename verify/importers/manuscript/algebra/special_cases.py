@@ -32,8 +32,7 @@ _SIMPLIFYING = re.compile(
     r"\b(?:neglect|negligib|ignor|without|absence|absent|special case|limit|approximat|reduces|simplif|omit|no \w+)",
     re.I,
 )
-
-
+_DISCLAIMED = re.compile(r"\b(?:(?:not|never|without) (?:assum|suppos|requir|impos)|need not\b)", re.I)
 _INTERVENTION = re.compile(
     r"vaccin|immuni[sz]|treat|therap|control|quarantin|isolat|lockdown|mask|screen|testing|interven|cull|awareness",
     re.I,
@@ -46,7 +45,7 @@ def stated_hypotheses(text: Text, view: View) -> list[tuple[int, Hypothesis]]:
     parameters = set(view.names.model.parameters)
     for sentence in text.sentences:
         own: dict[str, Node] = {}
-        for formula in sentence.formulas:
+        for formula in () if _DISCLAIMED.search(sentence.words) else sentence.formulas:
             nodes = [formula.sides[k].tree for k in equal_sides(formula, 0)]
             *subjects, value = nodes if formula.relations != ("to",) else [side.tree for side in formula.sides]
             written = [name for node in subjects if node for name in tree.names(node)]

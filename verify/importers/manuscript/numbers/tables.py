@@ -24,7 +24,7 @@ from verify.importers.manuscript.text import Sentence, Text
 
 _INDEX = re.compile(r"sensitivit|elasticit|\bind(?:ex|ices)\b|\bS\.?I\.?$|\\(?:Upsilon|partial)|Υ", re.IGNORECASE)
 _OF_INDICES = re.compile(r"(?:sensitivity|elasticity) ind|elasticities", re.IGNORECASE)
-_VALUE = re.compile(r"value|baseline|default|nominal|^(?:fitted|estimate)", re.IGNORECASE)
+_VALUE = re.compile(r"value|baseline|default|nominal|^(?:fitted|estimate)(?!.*(?:param|symbol))", re.IGNORECASE)
 _STATISTIC = re.compile(r"PRCC|correlation|sobol|\bp.?value|variance|(?-i:FAST)", re.IGNORECASE)
 _ASIDE = re.compile(
     r"\bref|source|citation|\bunits?$|dimension|descri|meaning|definition|interpret|\bm(?:in|ax)(?:imum)?\b|lower"

@@ -15,6 +15,7 @@ from verify.importers.manuscript.systems.statements import Statement, Statements
 from verify.importers.manuscript.text import Text
 
 _DECORATION = re.compile(r"_(?:tilde|bar|hat|star)\b")
+_EXCEPT = re.compile(r"\b(?:except|but|apart from|save|gains?|loses?)\b")
 _UNCHANGED = re.compile(
     r"\bequations?\b[^.;:]{0,60}?\b(?:(?<!not )un(?:changed|altered|affected)|(?:remain|stay|are)s? the same|as before)"
 )
@@ -34,15 +35,20 @@ def are_kin(system: System, other: System) -> bool:
 def completed(system: System, earlier: Sequence[System], text: Text) -> list[Equation]:
     """Its equations, and the rest of an earlier system's if it needs them and they are said to be unchanged.
 
-    It must bring new rates, and all the systems that could be meant must have the same to lend.
+    It must bring new rates, and all the systems that could be meant must have the same to lend. A sentence that
+    names equations must name just those, or it may change one in words.
     """
     near = text.sentences[max(system.first.sentence - 1, 0) : system.last.sentence + 2]
     own, is_fractional = {equation.state: equation for equation in system.equations}, _is_fractional(system)
     larger = [other for other in earlier if own.keys() < set(other.states) and _is_fractional(other) == is_fractional]
     lent = {tuple((e.state, *readings(e.rights[0])) for e in o.equations if e.state not in own) for o in larger}
-    if len(lent) != 1 or not any(_UNCHANGED.search(sentence.words) for sentence in near):
+    said = [sentence for sentence in near if _UNCHANGED.search(sentence.words)]
+    if len(lent) != 1 or not said or any(_EXCEPT.search(sentence.words) for sentence in said):
         return system.equations
-    if system.names.isdisjoint(larger[-1].states - own.keys()) or system.names <= larger[-1].names:
+    missing = larger[-1].states - own.keys()
+    symbols = {f.sides[0].node for sentence in said for f in sentence.formulas if not f.relations}
+    named = {state for state in larger[-1].states if Name(state) in symbols}
+    if (named and named != missing) or system.names.isdisjoint(missing) or system.names <= larger[-1].names:
         return system.equations
     return [own.get(equation.state) or replace(equation, borrowed=True) for equation in larger[-1].equations]
 

@@ -72,6 +72,7 @@ VALUES = r"We take $\Lambda = 20$, $\beta = 0.001$, $\gamma = 0.2$ and $\mu = 0.
 def test_a_formula_in_passing_is_not_accused(tmp_path):
     formula = r" $R_0 = \frac{\beta\Lambda}{\mu\gamma(\gamma + \mu)}$."
     assert check(tmp_path, SIR + "The reproduction number is" + formula).errata == [[FIRST]]
+    assert check(tmp_path, SIR + "The model of Smith has the reproduction number" + formula).errata == []
     assert check(tmp_path, SIR + "A reader may expect the reproduction number to be" + formula).errata == []
 
 
@@ -149,6 +150,21 @@ def test_a_variable_keeps_its_name_beside_a_later_definition(tmp_path):
     ]
     checked = check(tmp_path, SIR + "\n".join(lines))
     assert (checked.confirmed(FIRST), checked.confirmed(FIRST + 1)) == ({"characteristic_polynomial"}, {"equilibrium"})
+
+
+@pytest.mark.parametrize("lead", [r"Others studied $\sigma = \gamma$.", r"We do not assume $\gamma = \sigma$."])
+def test_an_equality_that_is_not_assumed_confirms_nothing(tmp_path, lead):
+    checked = check(tmp_path, SEIR + lead + r" At the endemic equilibrium $E^* = \frac{(\sigma + \mu) I^*}{\sigma}$.")
+    assert not checked.confirmed(FIRST)
+
+
+def test_a_definition_that_the_authors_adopt_is_not_one_in_passing(tmp_path):
+    lines = [
+        r"Let $k = \mu$. As in many studies, we now write $k = \gamma + \mu$.",
+        r"At the endemic equilibrium $S^* = k/\beta$.",
+    ]
+    checked = check(tmp_path, SIR + "\n".join(lines))
+    assert checked.errata == [] and checked.confirmed(FIRST + 1)
 
 
 def test_a_mean_degree_is_a_parameter(tmp_path):

@@ -36,6 +36,20 @@ def test_unchanged_equations_are_taken_only_where_it_is_clear_from_which_model(b
     assert ("tau" in found.models[-1].parameters) == (not between)
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        r"The equation of $S$ is unchanged, that of $R$ gains $\nu S$,",
+        "The other equations are as before, except for vaccination,",
+    ],
+)
+def test_no_equation_is_taken_that_may_be_changed_in_words(words):
+    model = SIR.replace(r"R' =", r"V' = \gamma R - \mu V \\ R' =")
+    part = r"$$I' = \beta SI - (\gamma + \tau + \mu) I \\ V' = (\gamma + \tau) R - \mu V$$"
+    assert len(drafted(model + AGAIN + "treatment. " + words + " and " + part).models) == 1
+    assert len(drafted(model + AGAIN + "treatment. The other equations are as before, and " + part).models) == 2
+
+
 def test_a_renamed_copy_gives_aliases():
     copy = SIR.replace("S", "x_1").replace("I", "x_2").replace("R", "x_3").replace("x_3' =", "x_3' = f_3 =")
     aliases = spelt(drafted(SIR + AGAIN + copy).model.aliases)
