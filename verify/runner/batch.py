@@ -18,7 +18,7 @@ from verify.paper import Paper
 from verify.results import Audit
 from verify.runner import TIMEOUT
 from verify.runner.cache import Cache
-from verify.runner.clock import AUDITING, DRAFTING, clocked
+from verify.runner.clock import AUDITING, DRAFTING, clocked, collect_garbage
 from verify.runner.forks import may_fork
 from verify.runner.inputs import Source, drafted, failure, gathered, is_drafted
 from verify.runner.pool import WorkerPool, finished, in_order
@@ -117,20 +117,27 @@ class Batch:
 
     def run(self, sources: Sequence[Source]) -> Generator[Entry, None, None]:
         jobs = min(self.jobs, len(sources))
+        work = _audited_among_others if len(sources) > 1 else _audited
         if jobs == 1 and not is_drafted(sources[0]) and not may_fork():
             # The worker starts up while the first paper is read.
             with clocked(self.timeout):
                 pass
         with WorkerPool(jobs, _shared(sources)) if jobs > 1 else nullcontext() as pool:
             read = in_order(((own, _begun(pool, _gathered, own, self.timeout)) for own in sources), jobs)
-            submitted = (self._submit(*own, pool, spare_core=self.jobs >= 2 * jobs) for own in read)
+            submitted = (self._submit(*own, pool, work, spare_core=self.jobs >= 2 * jobs) for own in read)
             for ticket, future in in_order(submitted, _AHEAD * jobs):
                 yield Entry(result=_outcome(ticket.source, future), **vars(ticket))
         if self.cache:
             self.cache.trim_if_due()
 
     def _submit(
-        self, source: Source, read: Future[Paper | Undrafted | InputError], pool: Executor | None, *, spare_core: bool
+        self,
+        source: Source,
+        read: Future[Paper | Undrafted | InputError],
+        pool: Executor | None,
+        work: Callable[..., Result | InputError],
+        *,
+        spare_core: bool,
     ) -> tuple[_Ticket, Future[Result | InputError]]:
         ticket = _Ticket(os.fspath(source))
         if isinstance(found := _outcome(ticket.source, read), InputError):
@@ -145,7 +152,7 @@ class Batch:
             return replace(ticket, unchanged=True), finished(Result(**kept))
         on_step = None if pool else self.on_step and partial(_step_of, self.on_step, found.id)
         options = {"reports": self.reports, "diffs": self.diffs, "spare_core": spare_core, "on_step": on_step}
-        return ticket, _begun(pool, _audited, found, self.timeout, self.cache, key, options)
+        return ticket, _begun(pool, work, found, self.timeout, self.cache, key, options)
 
     def _free_name(self, wanted: str) -> str:
         """Some file systems tell neither case nor the forms of an accented letter apart."""
@@ -180,6 +187,11 @@ def _audited(
     if cache and result.complete:
         cache.put(key, vars(result))
     return result
+
+
+def _audited_among_others(*args: Any) -> Result | InputError:
+    collect_garbage()
+    return _audited(*args)
 
 
 def _begun(pool: Executor | None, function: Callable[..., T], *args: Any) -> Future[T]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import gc
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -33,6 +34,18 @@ _idle: defaultdict[int, list[Worker]] = defaultdict(list)
 def _close_idle() -> None:
     for worker in _idle.pop(os.getpid(), ()):
         worker.close()
+
+
+def collect_garbage() -> None:
+    """Frees what the last audit left, here and in its worker. Their own collections are rare, to save time."""
+    gc.collect(0)
+    idle = _idle[os.getpid()]
+    with suppress(IndexError):
+        worker = idle.pop()
+        try:
+            worker.collect_garbage()
+        finally:
+            idle.append(worker)
 
 
 @record

@@ -7,6 +7,7 @@ or in the command line on Linux a fork.
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -192,6 +193,12 @@ class Worker:
         if not returned:
             raise StepError(result, internal=True)
         return result
+
+    def collect_garbage(self) -> None:
+        """Only of the youngest objects, so that the cost does not grow with the caches."""
+        if self._process:
+            with suppress(StepError):
+                self.call(_START_SECONDS, gc.collect, 0)
 
     def retire_after(self, seconds: float) -> None:
         """Lets the process go if it has worked this long, so that its caches cannot grow over a batch."""

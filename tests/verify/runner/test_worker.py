@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -119,6 +120,15 @@ def test_only_a_well_used_process_is_retired(worker):
     worker.call(60, sum, range(10**6))
     worker.retire_after(0)
     assert worker.call(60, os.getpid) != first
+
+
+def test_a_worker_collects_its_garbage_when_asked_and_starts_no_process_for_it(worker):
+    before = psutil.Process().children()
+    worker.collect_garbage()
+    assert psutil.Process().children() == before
+    collections = worker.call(60, gc.get_stats)[0]["collections"]
+    worker.collect_garbage()
+    assert worker.call(60, gc.get_stats)[0]["collections"] == collections + 1
 
 
 FORKING = """
