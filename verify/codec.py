@@ -10,13 +10,12 @@ from fractions import Fraction
 from functools import cache, lru_cache, partial
 from importlib import import_module
 from types import FunctionType
-from typing import Any, get_args
+from typing import Any
 
-from verify.formulas.tree import Node
+from verify.formulas.tree import NODE_TYPES
 from verify.message import Message
 
 _PLAIN = (str, int, float, bool, type(None))
-_NODES = frozenset(get_args(Node))
 _CONTAINERS: dict[str, Any] = {"tuple": tuple, "list": list, "set": set, "frozenset": frozenset}
 
 
@@ -25,7 +24,7 @@ def encoded(value: Any) -> Any:
     kind: Any = type(value)
     if kind in _PLAIN:
         return value
-    if kind in _NODES:
+    if kind in NODE_TYPES:
         return _encoded_node(value)
     if kind in (tuple, list):
         return [kind.__name__, *map(encoded, value)]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from operator import attrgetter
-from typing import Any
+from typing import Any, get_args
 
 FUNCTIONS = ("sqrt", "exp", "log", "abs", "max", "min", "Gamma", "D", "Dfrac", "diff")
 RATES = ("D", "Dfrac")
@@ -112,6 +112,8 @@ class Or(_Branch):
 
 
 Node = Number | Name | Neg | Inverse | Sum | Product | Power | Call | Comparison | And | Or
+NODE_TYPES = frozenset(get_args(Node))
+"""To look a type up here is quicker than `isinstance` with the union."""
 
 
 _CHILDREN: Mapping[type, Callable[[Any], tuple[Node, ...]]] = {

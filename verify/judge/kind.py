@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, ClassVar, get_args
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from symbolic._records import record
-from verify.formulas.tree import Comparison, Name, Node, Number, reached
+from verify.formulas.tree import NODE_TYPES, Comparison, Name, Node, Number, reached
 from verify.judge.keys import Fault, Key
 from verify.judge.phrases import Phrase, Printed, with_commas
 from verify.paper import Claim, PrintedModel, Scenario
@@ -210,16 +210,13 @@ def as_kind(claim: Claim) -> Kind:
     return claim
 
 
-_NODES = frozenset(get_args(Node))
-
-
 def nodes_in(value: Any) -> Iterable[Node]:
     """The formulas in a field of a claim, however they are nested."""
-    if type(value) in _NODES:
+    if type(value) in NODE_TYPES:
         yield value
     elif value and not isinstance(value, str) and isinstance(value, tuple | list | Mapping):
         for part in value if isinstance(value, tuple | list) else value.values():
-            if type(part) in _NODES:
+            if type(part) in NODE_TYPES:
                 yield part
             elif part and type(part) is not str:
                 yield from nodes_in(part)

@@ -15,7 +15,7 @@ from verify.errors import FormulaError
 from verify.formulas import from_sympy
 from verify.formulas.tree import Number
 from verify.paper import Claim, Paper, PrintedModel
-from verify.probes.floats import Array, Point, as_matrix, solved_for, stacked
+from verify.probes.floats import Array, Point, as_matrix, at_edits, solved_for, stacked
 
 MOST_MOVES = 6
 
@@ -31,7 +31,7 @@ class Facts:
         """Under some of the edits, which ``model`` has."""
         facts = Facts(self.point.only(keep, model), model, self._split)
         if "_gradients" in vars(self):
-            facts._gradients = [row if row.shape[-2] == 1 else row[..., keep, :] for row in self._gradients]
+            facts._gradients = [at_edits(row, keep) for row in self._gradients]
         return facts
 
     @cached_property

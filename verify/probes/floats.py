@@ -97,7 +97,7 @@ def _number(text: str) -> Array:
     return value
 
 
-def _rows(value: Array, rows: Any) -> Array:
+def at_edits(value: Array, rows: Any) -> Array:
     return value if value.shape[-2] == 1 else value[..., rows, :]
 
 
@@ -181,7 +181,7 @@ class Point(Arrays):
 
     def only(self, keep: Array, model: PrintedModel | None = None) -> Point:
         """Under some of its edits. A ``model`` that has only those saves picking them out again."""
-        values = {name: shared(_rows(value, keep)) for name, value in self.values.items()}
+        values = {name: shared(at_edits(value, keep)) for name, value in self.values.items()}
         if model:
             point = Point(model.equations, model.definitions, values, self.follow)
             parameters = self.values.keys() - self.equations.keys()
@@ -332,7 +332,7 @@ class Point(Arrays):
                 rows = slice(starts[span[0]], starts[span[-1] + 1])
                 if step:
                     inner = self._varied(parts[step[0]], varied, holes, span, depth + 1)
-                    own = [inner if (i,) == step else _rows(plain[id(part)], rows) for i, part in enumerate(parts)]
+                    own = [inner if (i,) == step else at_edits(plain[id(part)], rows) for i, part in enumerate(parts)]
                     values.append(self._combined(node, own))
                 else:
                     values.append(self._filled(plain, holes, rows, varied.families[span[0]].template))
@@ -357,7 +357,7 @@ class _AtRows(Arrays):
         self._point, self._rows = point, rows
 
     def name(self, name: str) -> Array:
-        return _rows(self._point.name(name), self._rows)
+        return at_edits(self._point.name(name), self._rows)
 
     def number(self, number: Number) -> Array:
         return _number(number.text)
@@ -366,7 +366,7 @@ class _AtRows(Arrays):
         return self._point.function(function, arguments)
 
     def derivative(self, call: Call) -> Array:
-        return _rows(self._point(call), self._rows)
+        return at_edits(self._point(call), self._rows)
 
 
 def fingerprint(point: Point, node: Node) -> tuple[object, ...] | None:

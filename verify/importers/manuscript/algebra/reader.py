@@ -214,9 +214,11 @@ class Algebra:
         )
 
     def _is_sound(self, definition: Definition) -> bool:
-        """Or has a claim of its own, as the formulas of a long calculation do."""
-        sound = any((definition.formula, definition.side) in view.facts.sound for view in self.views.values())
-        return sound or self.ledger.status(definition.formula) is Status.CHECKED
+        """Whether it is borne out, or has a claim of its own, as the formulas of a long calculation do."""
+        return self._is_borne_out(definition) or self.ledger.status(definition.formula) is Status.CHECKED
+
+    def _is_borne_out(self, definition: Definition) -> bool:
+        return any((definition.formula, definition.side) in view.facts.sound for view in self.views.values())
 
     def _queried(self, reading: Reading) -> set[str]:
         """The names in it whose formulas fail, if only with a doubt. A theorem on one shares that doubt."""
@@ -227,8 +229,7 @@ class Algebra:
         """The names in it whose formulas were found wrong. What rests on them would only repeat that."""
         failures = [f.source for o in self.search.outcomes.values() for f in o.findings if not f.holds and not f.doubt]
         sources = {d.name: self.ledger.text.source(d.formula.sides[d.side]) for d in reading.used if failures}
-        failed = (d for d in reading.used if sources.get(d.name) in failures)
-        return {d.name for d in failed if not any((d.formula, d.side) in v.facts.sound for v in self.views.values())}
+        return {d.name for d in reading.used if sources.get(d.name) in failures and not self._is_borne_out(d)}
 
     def _of_special_cases(self, reading: Reading, model: Model) -> set[str]:
         """The reproduction numbers in it that need a rate at 0. A theorem on one is not about the whole model."""

@@ -251,15 +251,15 @@ def _blame_number(part: Part, view: View, readings: list[Reading]) -> list[Findi
     later = any(d.formula is part.formula for d in facts.thresholds)
     if part.name in names.own or (part.formula, part.index) in facts.sound:
         return []
-    critical, whole = view.sample.critical, readings[0].node
     if not (part.name in names.thresholds or later):
         is_free = all(own.name == part.name for own in facts.thresholds[:1])
         doubt = "" if facts.thresholds or part.name.startswith("R0") else "Is it meant as the reproduction number?"
         return [replace(own, doubt=doubt) for own in blame_sign(part, view) if is_free and size(part.node) > 4]
+    critical = view.sample.critical
     if critical is None or size(part.node) < 2 or set(tree.names(part.node)) & set(names.model.states):
         return []
     point = critical.at(DISEASE_FREE)
-    if isinstance(whole, Call) and whole.function == "max":
+    if isinstance(whole := readings[0].node, Call) and whole.function == "max":
         return _blame_largest(part, view, readings[0], whole.arguments)
     if any(close(point(r.node), 1).sum() > 1 and not same(point(r.node), 1) for r in readings):
         return []  # the number of one strain or one route among several

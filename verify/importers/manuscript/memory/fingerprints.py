@@ -10,17 +10,16 @@ from enum import Enum
 from functools import cache, cached_property, partial
 from hashlib import blake2b
 from types import FunctionType, MethodType
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from symbolic._records import is_record
-from verify.formulas.tree import Name, Node, Number
+from verify.formulas.tree import NODE_TYPES, Name, Number
 from verify.importers.document import Block
 from verify.importers.drafts import DraftModel, Entry
 
 PLAIN = frozenset({str, int, float, bool, complex, bytes, range, type(None)})
-_BRANCHES = frozenset(get_args(Node))
 LEFT_OUT: dict[type, Iterable[str]] = {Block: ("start", "end"), Entry: ["comment"], DraftModel: ("where", "comments")}
 """By class, the attributes that are no part of a fingerprint. These say only where in its file something stands."""
 NAMED: set[type] = set()
@@ -90,7 +89,7 @@ class Fingerprints:
 
     def _parts(self, value: Any) -> Iterable[Any]:
         kind: Any = type(value)
-        if kind in _BRANCHES:
+        if kind in NODE_TYPES:
             return vars(value).values()
         if isinstance(value, (tuple, list, set, frozenset)):
             return value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -89,15 +89,7 @@ class Spectra:
             found = (spectrum[np.abs(spectrum - estimate(number, {})).argmin()] for number in numbers)
             return [value.real if abs(value.imag) < 1e-7 * abs(value) + 1e-12 else math.nan for value in found]
 
-        for at, doubt in self._kinds(printed, model):
-            yield Check(
-                "eigenvalues",
-                {"at": at, "printed": list(numbers)},
-                numbers,
-                all_states(model),
-                linearised(at, nearest, self._point(printed, model)),
-                doubt,
-            )
+        yield from self._checks("eigenvalues", {"printed": list(numbers)}, numbers, nearest, printed, model)
 
     def complex_pair(self, printed: Printed, model: Model) -> Iterator[Check]:
         numbers = entries_of(printed.value)
@@ -107,16 +99,9 @@ class Spectra:
             found = min(np.linalg.eigvals(matrix) + 0j, key=lambda value: abs(value - wanted))
             return [found.real, found.imag]
 
-        for at, doubt in self._kinds(printed, model) if all(map(Digits.of, numbers)) else ():
-            keys: dict[str, Value] = {"at": at, "printed": dict(zip(("real", "imaginary"), numbers, strict=True))}
-            yield Check(
-                "complex_eigenvalue",
-                keys,
-                numbers,
-                all_states(model),
-                linearised(at, nearest, self._point(printed, model)),
-                doubt,
-            )
+        if all(map(Digits.of, numbers)):
+            parts: dict[str, Value] = dict(zip(("real", "imaginary"), numbers, strict=True))
+            yield from self._checks("complex_eigenvalue", {"printed": parts}, numbers, nearest, printed, model)
 
     def jacobian(self, printed: Printed, model: Model) -> Iterator[Check]:
         numbers, size = entries_of(printed.value), len(model.states)
@@ -127,15 +112,7 @@ class Spectra:
             and (lettered or "jacobian" in printed.sentence.words.lower())
         ):
             rows = [list(numbers[row * size : (row + 1) * size]) for row in range(size)]
-            for at, doubt in self._kinds(printed, model):
-                yield Check(
-                    "jacobian",
-                    {"at": at, "printed": rows},
-                    numbers,
-                    all_states(model),
-                    linearised(at, lambda matrix: list(matrix.flat), self._point(printed, model)),
-                    doubt,
-                )
+            yield from self._checks("jacobian", {"printed": rows}, numbers, lambda own: list(own.flat), printed, model)
 
     def polynomial(self, printed: Printed, model: Model) -> Iterator[Check]:
         """Each coefficient of one that is written out, with 1 as the first."""
@@ -153,16 +130,24 @@ class Spectra:
         ranked = [estimate(term, {variable: 1}) * 2 ** (size - rank) for rank, term in enumerate(terms)]
         numbers = tuple(_coefficient(term) for term in terms[1:])
         if doubled == ranked and ranked[0] == 2**size and all(map(is_numeric, numbers)):
-            for at, doubt in self._kinds(printed, model):
-                keys: dict[str, Value] = {"at": at, "variable": variable, "printed": printed.value}
-                yield Check(
-                    "characteristic_polynomial",
-                    keys,
-                    numbers,
-                    all_states(model),
-                    linearised(at, lambda matrix: list(np.poly(matrix).real[1:]), self._point(printed, model)),
-                    doubt,
-                )
+            keys: dict[str, Value] = {"variable": variable, "printed": printed.value}
+            yield from self._checks(
+                "characteristic_polynomial", keys, numbers, lambda own: list(np.poly(own).real[1:]), printed, model
+            )
+
+    def _checks(
+        self,
+        kind: str,
+        keys: dict[str, Value],
+        numbers: tuple[Node, ...],
+        read: Callable[[np.ndarray], list[float]],
+        printed: Printed,
+        model: Model,
+    ) -> Iterator[Check]:
+        """One for each equilibrium that may be meant. ``read`` takes the numbers from the Jacobian there."""
+        near = self._point(printed, model)
+        for at, doubt in self._kinds(printed, model):
+            yield Check(kind, {"at": at, **keys}, numbers, all_states(model), linearised(at, read, near), doubt)
 
 
 def _coefficient(term: Node) -> Node:
